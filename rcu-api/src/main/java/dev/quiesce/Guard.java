@@ -39,6 +39,14 @@ public interface Guard extends AutoCloseable {
      */
     long protectHandle(int slot, LongSupplier read);
 
+    /**
+     * As {@link #protectHandle(int, LongSupplier)}, for the handle that {@code read} finds at {@code index} of {@code
+     * holder}. With a {@code read} that captures nothing, this form needs no object for each call.
+     */
+    default <H> long protectHandle(int slot, H holder, long index, HandleReader<? super H> read) {
+        return protectHandle(slot, () -> read.read(holder, index));
+    }
+
     /** Returns whether {@code domain} opened this guard. A method that takes a guard should refuse any other's. */
     boolean belongsTo(ReclamationDomain domain);
 

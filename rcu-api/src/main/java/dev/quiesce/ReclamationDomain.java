@@ -100,6 +100,19 @@ public interface ReclamationDomain extends AutoCloseable {
     void retireHandle(long handle, LongConsumer disposer);
 
     /**
+     * Retires a handle with its size. A strategy that does not override this ignores the size.
+     *
+     * @param bytes what the handle holds, counted against {@link DomainOptions#withPendingBytesThreshold}
+     * @throws IllegalArgumentException if {@code bytes} is negative
+     */
+    default void retireHandle(long handle, LongConsumer disposer, long bytes) {
+        if (bytes < 0) {
+            throw new IllegalArgumentException("bytes must be 0 or more, but was " + bytes);
+        }
+        retireHandle(handle, disposer);
+    }
+
+    /**
      * Disposes of what is safe now, or hands it to the domain's executor. Never waits for a reader. Legal inside a
      * guard; inside a disposer it does nothing.
      *
