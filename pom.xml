@@ -5,7 +5,7 @@
 
   <groupId>dev.quiesce</groupId>
   <artifactId>quiesce</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>Safe deferred reclamation for Java: RCU, hazard pointers and epochs behind one API.</description>
 
@@ -14,7 +14,9 @@
     <module>rcu-core</module>
     <module>hazptr</module>
     <module>epoch-swmr</module>
+    <module>testing</module>
     <module>collections</module>
+    <module>cache</module>
     <module>tracing-gc</module>
     <module>benchmarks</module>
     <module>stress</module>
@@ -62,6 +64,16 @@
       <dependency>
         <groupId>dev.quiesce</groupId>
         <artifactId>collections</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.quiesce</groupId>
+        <artifactId>cache</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.quiesce</groupId>
+        <artifactId>testing</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
