@@ -17,5 +17,16 @@
       <groupId>dev.quiesce</groupId>
       <artifactId>rcu-api</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.quiesce</groupId>
+      <artifactId>rcu-api</artifactId>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-nop</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

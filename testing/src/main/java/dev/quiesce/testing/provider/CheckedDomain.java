@@ -1,0 +1,226 @@
+package dev.quiesce.testing.provider;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.quiesce.Disposer;
+import dev.quiesce.DomainOptions;
+import dev.quiesce.DomainStats;
+import dev.quiesce.Guard;
+import dev.quiesce.ReclamationDomain;
+import dev.quiesce.Retirable;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** The domain that {@link dev.quiesce.testing} describes. Whoever makes an object safe disposes of it. */
+final class CheckedDomain implements ReclamationDomain {
+    /** How often a waiter looks for a thread that has died inside a guard, which nothing announces. */
+    private static final long POLL_NANOS = MILLISECONDS.toNanos(50);
+
+    private static final AtomicLong DOMAINS = new AtomicLong();
+
+    final Ledger ledger;
+    final Disposals disposals;
+    private final String name;
+    private final Consumer<String> steps;
+
+    CheckedDomain(DomainOptions options, Consumer<String> steps) {
+        this.name = options.name().orElseGet(() -> "checked-" + DOMAINS.incrementAndGet());
+        this.steps = steps;
+        this.ledger = new Ledger(name);
+        this.disposals = new Disposals(name, ledger, options.failureHandler().orElse(null));
+    }
+
+    void step(String where) {
+        steps.accept(where);
+    }
+
+    @Override
+    public Guard enter() {
+        return open(Thread.currentThread());
+    }
+
+    @Override
+    public Guard lease() {
+        return open(null);
+    }
+
+    private Guard open(@Nullable Thread owner) {
+        step("before a guard opens");
+        CheckedGuard guard = new CheckedGuard(this, owner);
+        ledger.open(guard);
+        step("after a guard opens");
+        return guard;
+    }
+
+    @Override
+    public void retire(AutoCloseable resource) {
+        requireNonNull(resource, "resource");
+        accept(new Retirement(new Identity(resource), resource, 0, resource instanceof Retirable), resource);
+    }
+
+    @Override
+    public <T> void retire(T object, Disposer<? super T> disposer, long bytes) {
+        requireNonNull(object, "object");
+        requireNonNull(disposer, "disposer");
+        accept(new Retirement(new Identity(object), () -> disposer.dispose(object), bytes, true), object);
+    }
+
+    @Override
+    public void retireHandle(long handle, LongConsumer disposer) {
+        retireHandle(handle, disposer, 0);
+    }
+
+    @Override
+    public void retireHandle(long handle, LongConsumer disposer, long bytes) {
+        requireNonNull(disposer, "disposer");
+        accept(new Retirement(handle, () -> disposer.accept(handle), bytes, true), null);
+    }
+
+    private void accept(Retirement retirement, @Nullable Object object) {
+        if (retirement.bytes < 0) {
+            throw new IllegalArgumentException("bytes must be 0 or more, but was " + retirement.bytes);
+        }
+        step("before retire");
+        if (ledger.retire(retirement, object, disposals.isInsideDisposer())) {
+            disposals.run(List.of(retirement));
+        }
+        step("after retire");
+    }
+
+    /** All that can be left to find is what a thread held when it died. */
+    @Override
+    public long reclaim() {
+        if (disposals.isInsideDisposer()) {
+            return 0;
+        }
+        List<Retirement> safe = new ArrayList<>();
+        for (CheckedGuard guard : ledger.guards()) {
+            if (guard.owner != null && !guard.owner.isAlive()) {
+                safe.addAll(ledger.close(guard));
+                LoggerFactory.getLogger(CheckedDomain.class)
+                        .warn("Thread {} died inside a guard of {}", guard.owner.getName(), name, guard.opening);
+            }
+        }
+        disposals.run(safe);
+        return safe.size();
+    }
+
+    @Override
+    public void barrier() {
+        requireMayWait("barrier");
+        awaitUninterruptibly(ledger.whenPendingDisposed());
+    }
+
+    @Override
+    public boolean barrier(Duration timeout) throws InterruptedException {
+        long nanos = nanos(timeout);
+        requireMayWait("barrier");
+        return await(ledger.whenPendingDisposed(), nanos);
+    }
+
+    @Override
+    public CompletableFuture<Void> barrierAsync() {
+        return ledger.whenPendingDisposed();
+    }
+
+    @Override
+    public boolean isClosed() {
+        return ledger.isClosed();
+    }
+
+    @Override
+    public DomainStats stats() {
+        return ledger.stats();
+    }
+
+    @Override
+    public boolean close(Duration timeout) throws InterruptedException {
+        long nanos = nanos(timeout);
+        beginClose();
+        long start = System.nanoTime();
+        do {
+            if (!await(ledger.whenPendingDisposed(), nanos - (System.nanoTime() - start))) {
+                return false;
+            }
+        } while (stats().pending() > 0);
+        return true;
+    }
+
+    @Override
+    public void close() {
+        beginClose();
+        while (stats().pending() > 0) { // Other threads are in disposers, which may retire more.
+            awaitUninterruptibly(ledger.whenPendingDisposed());
+        }
+    }
+
+    private void beginClose() {
+        requireMayWait("close");
+        List<CheckedGuard> open = ledger.tryClose();
+        if (!open.isEmpty()) {
+            reclaim(); // A dead thread's guard is reported this once: nobody else could ever close it.
+            throw new IllegalStateException(
+                    "Domain " + name + " still has " + open.size() + " open " + (open.size() == 1 ? "guard" : "guards")
+                            + ", for which close would wait. Close every guard and lease first",
+                    open.get(0).opening);
+        }
+    }
+
+    private void requireMayWait(String method) {
+        if (disposals.isInsideDisposer()) {
+            throw new IllegalStateException(
+                    method + " would wait for the disposer of " + name + " that called it; use barrierAsync()");
+        }
+        for (CheckedGuard guard : ledger.guards()) {
+            if (guard.owner == Thread.currentThread()) {
+                throw new IllegalStateException(
+                        method + " would wait for this thread's own open guard of " + name + "; close that first",
+                        guard.opening);
+            }
+        }
+    }
+
+    private void awaitUninterruptibly(CompletableFuture<Void> disposed) {
+        boolean interrupted = false;
+        while (!disposed.isDone()) {
+            try {
+                await(disposed, Long.MAX_VALUE);
+            } catch (InterruptedException interrupt) {
+                interrupted = true;
+            }
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private boolean await(CompletableFuture<Void> disposed, long nanos) throws InterruptedException {
+        long start = System.nanoTime();
+        CountDownLatch done = new CountDownLatch(1);
+        var unused = disposed.thenRun(done::countDown);
+        while (true) {
+            reclaim();
+            long left = nanos - (System.nanoTime() - start);
+            if (done.await(Math.min(left, POLL_NANOS), NANOSECONDS)) {
+                return true;
+            }
+            if (left <= POLL_NANOS) {
+                return false;
+            }
+        }
+    }
+
+    private static long nanos(Duration timeout) {
+        return Math.max(0, NANOSECONDS.convert(requireNonNull(timeout, "timeout")));
+    }
+}

@@ -1,0 +1,119 @@
+package dev.quiesce.testing;
+
+import static dev.quiesce.contract.Checks.assertMentions;
+import static dev.quiesce.contract.Checks.assertRefused;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import dev.quiesce.Guard;
+import dev.quiesce.ReclamationDomain;
+import dev.quiesce.contract.GuardKind;
+import dev.quiesce.contract.Resource;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+
+class RaceTest {
+    /** One resource, with right and wrong ways to read and replace it. */
+    private record Holder(ReclamationDomain domain, AtomicReference<Resource> current) {
+        Holder(Race race) {
+            this(race.domain(), new AtomicReference<>(new Resource()));
+        }
+
+        Resource read() {
+            try (Guard guard = domain.enter()) {
+                Resource resource = guard.protect(current);
+                resource.use();
+                return resource;
+            }
+        }
+
+        void replace() {
+            domain.retire(current.getAndSet(new Resource()));
+        }
+
+        void retireThenUnlink() {
+            domain.retire(current.get());
+            current.set(new Resource());
+        }
+    }
+
+    @Test
+    void rivalRunsOnceInEachRoundAndOneStepLater() {
+        List<Boolean> readTheFirst = new ArrayList<>();
+        Race.atEachStep(race -> {
+            Holder holder = new Holder(race);
+            Resource first = holder.current().get();
+            race.run(() -> readTheFirst.add(holder.read() == first), holder::replace);
+            first.assertDisposedOnce();
+        });
+        assertEquals(List.of(false, false, false, true, true, true, true), readTheFirst);
+    }
+
+    @Test
+    void useAfterTheGuardFails() {
+        assertFails("step 4, after protect", "Disposed early", race -> {
+            Holder holder = new Holder(race);
+            race.run(() -> holder.read().use(), holder::replace);
+        });
+    }
+
+    @Test
+    void retiringBeforeUnlinkingFails() {
+        assertFails("step 2, after retire", "still linked", race -> {
+            Holder holder = new Holder(race);
+            race.run(holder::retireThenUnlink, holder::read);
+        });
+    }
+
+    @Test
+    void twoWritersThatRetireTheSameResourceFail() {
+        assertFails("step 1, before retire", "already retired", race -> {
+            Holder holder = new Holder(race);
+            race.run(holder::retireThenUnlink, holder::replace);
+        });
+    }
+
+    @Test
+    void guardLeftOpenFails() {
+        assertFails("step 1", "open guard", race -> race.run(() -> GuardKind.LEASED.open(race.domain()), () -> {}));
+    }
+
+    @Test
+    void failingDisposerFails() {
+        AutoCloseable broken = () -> {
+            throw new IOException("broken");
+        };
+        assertFails("step 1", "broken", race -> race.run(() -> race.domain().retire(broken), () -> {}));
+    }
+
+    @Test
+    void scenarioThatTriesNoRaceFails() {
+        assertFails("no step", "race.domain()", race -> race.run(() -> {}, () -> {}));
+        assertFails("no step", "race.run", race -> new Holder(race).read());
+    }
+
+    @Test
+    void rivalThatWaitsForTheOperationLetsItGoOn() {
+        Race.atEachStep(race -> {
+            Holder holder = new Holder(race);
+            Resource first = holder.current().get();
+            race.run(holder::read, () -> {
+                holder.replace();
+                race.domain().barrier();
+                first.assertDisposedOnce();
+            });
+            assertRefused(() -> race.run(holder::read, holder::replace), "once");
+        });
+    }
+
+    private static void assertFails(String step, String cause, Race.Scenario scenario) {
+        assertMentions(
+                assertThrows(AssertionError.class, () -> Race.atEachStep(scenario))
+                        .getMessage(),
+                step,
+                cause);
+    }
+}
