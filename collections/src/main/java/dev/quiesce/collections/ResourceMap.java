@@ -3,23 +3,22 @@ package dev.quiesce.collections;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.errorprone.annotations.CheckReturnValue;
 import dev.quiesce.Disposer;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
-import java.lang.invoke.VarHandle;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
-import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A concurrent map that owns its values: a cache of open files, connections or models. Each value that leaves the map
+ * A concurrent map that owns its values: a table of open files, connections or models. Each value that leaves the map
  * is disposed exactly once, after its last reader has left.
  *
  * <p>A value is only ever handed out under a guard, and stays open until that guard closes. That is why this is not a
@@ -35,16 +34,21 @@ import org.jspecify.annotations.Nullable;
  * @param <V> the type of value, which is never null
  */
 public final class ResourceMap<K, V> implements AutoCloseable {
-    /*
-     * Each key has a cell, which is what readers protect: a hazard pointer then checks one field again, not a whole
-     * lookup. Writers change a cell only inside compute, under the table's lock for its key, and empty it before they
-     * drop it. So a reader that holds a stale cell finds null, never a value that has been retired.
-     */
-
-    private final ConcurrentHashMap<K, AtomicReference<@Nullable V>> cells = new ConcurrentHashMap<>();
     private final ReclamationDomain domain;
-    private final OwnedValues<V> owned;
-    private volatile boolean closed;
+    private final Cells<K, V> cells;
+
+    /**
+     * Opens the value for a key.
+     *
+     * @param <K> the type of key
+     * @param <V> the type of value
+     * @param <X> what it may throw
+     */
+    @FunctionalInterface
+    public interface Loader<K, V, X extends Exception> {
+        /** Returns a new value, never null, which the map then owns. */
+        V load(K key) throws X;
+    }
 
     /** Creates a map that gives its values to {@code disposer}, such as {@code AutoCloseable::close}. */
     public ResourceMap(ReclamationDomain domain, Disposer<? super V> disposer) {
@@ -57,7 +61,7 @@ public final class ResourceMap<K, V> implements AutoCloseable {
      */
     public ResourceMap(ReclamationDomain domain, Disposer<? super V> disposer, ToLongFunction<? super V> bytes) {
         this.domain = requireNonNull(domain, "domain");
-        this.owned = new OwnedValues<>(domain, disposer, bytes);
+        this.cells = new Cells<>(new OwnedValues<>(domain, disposer, bytes));
     }
 
     /** Returns the key's value, open until {@code guard} closes, or null if there is none. */
@@ -72,31 +76,31 @@ public final class ResourceMap<K, V> implements AutoCloseable {
     /**
      * Returns the key's value, open until {@code guard} closes, loading one if there is none. The loader runs with no
      * lock held and may use the map. Threads that race may each load a value: all get the first to arrive, and the
-     * others are disposed. If the loader throws, the map is unchanged.
+     * others are disposed.
      *
+     * <p>If the key is removed or the map cleared while the loader runs, what it returns may be out of date, and never
+     * enters the map. This caller alone gets it, unless the key has a value again, and it is disposed after the guard.
+     *
+     * @throws X what the loader throws; the map is unchanged
      * @throws NullPointerException if the loader returns null
      * @throws IllegalArgumentException if the loader returns a value that the map owns under another key, or is about
      *     to dispose
      */
-    public V computeIfAbsent(Guard guard, K key, Function<? super K, ? extends V> loader) {
+    public <X extends Exception> V getOrLoad(Guard guard, K key, Loader<? super K, ? extends V, X> loader) throws X {
         requireNonNull(loader, "loader");
         V present = get(guard, key);
         if (present != null) {
             return present;
         }
         requireWritable();
-        V loaded = requireNonNull(loader.apply(key), "The loader returned null; throw to leave the key absent");
-        Exchange exchange = new Exchange(guard, Objects::isNull, loaded);
-        try {
-            V winner = exchange.applyTo(key);
-            return winner == null ? loaded : winner;
-        } catch (RuntimeException failure) {
-            // The caller never saw it, so only we can dispose of it, unless it was refused for having an owner.
-            if (!exchange.adoptionTried && owned.tryAdopt(loaded)) {
-                owned.discard(loaded);
-            }
-            throw failure;
-        }
+        return cells.load(guard, key, loader);
+    }
+
+    /** As {@link #getOrLoad}, with a function for the loader. */
+    public V computeIfAbsent(Guard guard, K key, Function<? super K, ? extends V> loader) {
+        requireNonNull(loader, "loader");
+        V present = get(guard, key); // Here too, so that a hit never allocates the adapter.
+        return present != null ? present : getOrLoad(guard, key, loader::apply);
     }
 
     /**
@@ -115,7 +119,23 @@ public final class ResourceMap<K, V> implements AutoCloseable {
         return write(guard, key, found -> true, requireNonNull(value, "value"));
     }
 
-    /** Removes the key and disposes of its value. Returns false if it was absent. */
+    /**
+     * As {@link #put}, but only if the key's value is this very object, so that a slow refresh cannot overwrite a newer
+     * one. If values are pooled, hold {@code expected} under a guard meanwhile, or it may have left and come back.
+     *
+     * @return false if the key has another value or none; the caller then keeps {@code value}, and must dispose of it
+     * @throws IllegalArgumentException if the map owns the value under another key, or is about to dispose it
+     */
+    @CheckReturnValue
+    public boolean replace(K key, V expected, V value) {
+        requireNonNull(expected, "expected");
+        return write(null, key, found -> found == expected, requireNonNull(value, "value")) == expected;
+    }
+
+    /**
+     * Removes the key and disposes of its value. Returns false if it was absent. Either way, no load of the key that is
+     * in progress will enter the map.
+     */
     @CanIgnoreReturnValue
     public boolean remove(K key) {
         return write(null, key, found -> true, null) != null;
@@ -160,7 +180,7 @@ public final class ResourceMap<K, V> implements AutoCloseable {
     public Iterable<Map.Entry<K, V>> entries(Guard guard) {
         requireOurs(guard);
         requireOpen();
-        return () -> cells.entrySet().stream()
+        return () -> cells.entries().stream()
                 .map(entry -> protectedEntry(guard, entry))
                 .filter(Objects::nonNull)
                 .iterator();
@@ -175,7 +195,7 @@ public final class ResourceMap<K, V> implements AutoCloseable {
     public void forEach(BiConsumer<? super K, ? super V> action) {
         requireNonNull(action, "action");
         requireOpen();
-        for (Map.Entry<K, AtomicReference<@Nullable V>> cell : cells.entrySet()) {
+        for (Map.Entry<K, AtomicReference<@Nullable V>> cell : cells.entries()) {
             try (Guard guard = domain.enter()) {
                 Map.Entry<K, V> entry = protectedEntry(guard, cell);
                 if (entry != null) {
@@ -191,10 +211,13 @@ public final class ResourceMap<K, V> implements AutoCloseable {
         return value == null ? null : Map.entry(cell.getKey(), value);
     }
 
-    /** Removes every key and disposes of the values. It is not atomic: a key that is put meanwhile may stay. */
+    /**
+     * Removes every key and disposes of the values. No load that is in progress will enter the map. It is not atomic: a
+     * key that is put meanwhile may stay.
+     */
     public void clear() {
         requireWritable();
-        cells.keySet().forEach(this::evict);
+        cells.clear();
     }
 
     /**
@@ -203,19 +226,13 @@ public final class ResourceMap<K, V> implements AutoCloseable {
      */
     @Override
     public void close() {
-        closed = true;
-        VarHandle.fullFence(); // Pairs with Exchange.applyTo: either we see its key, or it sees us and evicts the key.
-        cells.keySet().forEach(this::evict);
-    }
-
-    private void evict(K key) {
-        new Exchange(null, found -> true, null).applyTo(key);
+        cells.close();
     }
 
     private @Nullable V write(@Nullable Guard guard, K key, Predicate<@Nullable V> condition, @Nullable V value) {
         requireNonNull(key, "key");
         requireWritable();
-        return new Exchange(guard, condition, value).applyTo(key);
+        return cells.write(guard, key, condition, value);
     }
 
     private void requireOurs(Guard guard) {
@@ -226,7 +243,7 @@ public final class ResourceMap<K, V> implements AutoCloseable {
     }
 
     private void requireOpen() {
-        if (closed) {
+        if (cells.isClosed()) {
             throw Errors.closed(ResourceMap.class);
         }
     }
@@ -235,63 +252,6 @@ public final class ResourceMap<K, V> implements AutoCloseable {
         requireOpen();
         if (domain.isClosed()) {
             throw new IllegalStateException("This ResourceMap's domain is closed; close the map before its domain");
-        }
-    }
-
-    /** One conditional write of a key. A null value stands for the key's absence. */
-    private final class Exchange
-            implements BiFunction<K, @Nullable AtomicReference<@Nullable V>, @Nullable AtomicReference<@Nullable V>> {
-        private final @Nullable Guard guard;
-        private final Predicate<@Nullable V> condition;
-        private final @Nullable V offered;
-        private @Nullable V found;
-        private boolean adoptionTried;
-
-        /** The value that was displaced, or the one offered if it was turned down. */
-        private @Nullable V surplus;
-
-        Exchange(@Nullable Guard guard, Predicate<@Nullable V> condition, @Nullable V offered) {
-            this.guard = guard;
-            this.condition = condition;
-            this.offered = offered;
-        }
-
-        /** Returns the value found. The guard, if any, protects it, or the value offered if none was found. */
-        @Nullable
-        V applyTo(K key) {
-            cells.compute(key, this);
-            if (surplus != null) {
-                owned.discard(surplus);
-            }
-            if (offered != null) {
-                VarHandle.fullFence(); // Pairs with close.
-                if (closed) {
-                    evict(key);
-                }
-            }
-            return found;
-        }
-
-        /** Runs under the key's lock. All that can throw comes before the cell changes. */
-        @Override
-        public @Nullable AtomicReference<@Nullable V> apply(K key, @Nullable AtomicReference<@Nullable V> present) {
-            AtomicReference<@Nullable V> cell = present == null ? new AtomicReference<>(offered) : present;
-            V value = guard == null ? cell.get() : guard.protect(cell);
-            found = present == null ? null : value;
-            if (offered == found) {
-                return present;
-            }
-            if (offered != null) {
-                adoptionTried = true;
-                owned.adopt(offered);
-            }
-            if (!condition.test(found)) {
-                surplus = offered;
-                return present;
-            }
-            surplus = found;
-            cell.set(offered); // Pairs with protect in get: the unlink, which must precede the retirement.
-            return offered == null ? null : cell;
         }
     }
 }

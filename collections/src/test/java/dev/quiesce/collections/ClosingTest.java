@@ -73,7 +73,7 @@ class ClosingTest {
         }
     }
 
-    @EachStrategy
+    @EachProductionStrategy
     void aReaderOfAClosingDomainKeepsItsValueWhenTheMapCloses(Fixture each) throws InterruptedException {
         try (Fixture fixture = new Fixture(each.strategy, Fixture.EAGER.withBackgroundReclaim(true))) {
             ResourceMap<Integer, Resource> map = ResourceMapTest.newMap(fixture);
@@ -97,12 +97,12 @@ class ClosingTest {
         race(each.strategy, (race, owner) -> owner.close.run());
     }
 
-    @EachStrategy
+    @EachProductionStrategy
     void anOperationThatRacesWithTheDomainsCloseLosesNothing(Fixture each) {
         race(each.strategy, (race, owner) -> beginClosing(race.fixture.domain));
     }
 
-    @EachStrategy
+    @EachProductionStrategy
     void anOperationThatRacesWithBothClosesLosesNothing(Fixture each) {
         race(each.strategy, (race, owner) -> {
             owner.close.run();

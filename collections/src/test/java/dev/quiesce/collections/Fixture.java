@@ -17,6 +17,11 @@ import org.junit.jupiter.api.function.Executable;
 /** A domain that reclaims as early as it can and only when called, with the creating thread ready to read. */
 final class Fixture implements AutoCloseable {
     static final List<String> STRATEGIES = List.of("rcu", "qsbr", "hazptr", "epoch");
+
+    /** With the strategy that is too slow for Lincheck, and will not begin to close beside a reader. */
+    static final List<String> WITH_CHECKED =
+            Stream.concat(STRATEGIES.stream(), Stream.of("checked")).toList();
+
     static final DomainOptions EAGER =
             DomainOptions.defaults().withReclaimThreshold(0).withBackgroundReclaim(false);
 
@@ -35,6 +40,10 @@ final class Fixture implements AutoCloseable {
     }
 
     static Stream<Fixture> all() {
+        return WITH_CHECKED.stream().map(Fixture::new);
+    }
+
+    static Stream<Fixture> production() {
         return STRATEGIES.stream().map(Fixture::new);
     }
 

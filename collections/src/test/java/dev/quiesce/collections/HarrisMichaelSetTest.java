@@ -149,7 +149,7 @@ class HarrisMichaelSetTest {
         });
     }
 
-    @EachStrategy
+    @EachProductionStrategy
     void aRemovalThatRacesWithTheDomainsCloseReportsWhatItDid(Fixture each) {
         Interference.atEachStep(each.strategy, race -> {
             HarrisMichaelSet set = withKeys(new HarrisMichaelSet(race.domain, 1, 0), 1);

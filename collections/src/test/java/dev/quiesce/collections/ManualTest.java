@@ -6,8 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.channels.FileChannel;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -17,7 +16,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The example in docs/collections.md. */
 class ManualTest {
-    private final List<FileChannel> opened = new ArrayList<>();
+    private final List<RandomAccessFile> opened = new ArrayList<>();
 
     @Test
     void anEvictedFileStaysOpenForItsReader(@TempDir Path folder) throws IOException {
@@ -26,26 +25,22 @@ class ManualTest {
 
         // snippet: resource-map
         try (ReclamationDomain domain = ReclamationDomain.create("hazptr");
-                ResourceMap<Path, FileChannel> files = new ResourceMap<>(domain, FileChannel::close)) {
+                ResourceMap<Path, RandomAccessFile> files = new ResourceMap<>(domain, RandomAccessFile::close)) {
             try (Guard guard = domain.enter()) {
-                FileChannel file = files.computeIfAbsent(guard, path, this::open);
+                RandomAccessFile file = files.getOrLoad(guard, path, this::open);
                 files.remove(path); // Any thread may evict it at any time.
-                size = file.size(); // It stays open until the guard closes.
+                size = file.length(); // It stays open until the guard closes.
             }
         }
         // end snippet
 
         assertEquals(5, size);
-        assertFalse(opened.get(0).isOpen());
+        assertFalse(opened.get(0).getFD().valid());
     }
 
-    private FileChannel open(Path path) {
-        try {
-            FileChannel file = FileChannel.open(path);
-            opened.add(file);
-            return file;
-        } catch (IOException failure) {
-            throw new UncheckedIOException(failure);
-        }
+    private RandomAccessFile open(Path path) throws IOException {
+        RandomAccessFile file = new RandomAccessFile(path.toFile(), "r");
+        opened.add(file);
+        return file;
     }
 }

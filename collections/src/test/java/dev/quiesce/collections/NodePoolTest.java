@@ -49,7 +49,7 @@ class NodePoolTest {
     }
 
     /** Guards are objects until the JIT removes them, so this leaves them out; the benchmarks count everything. */
-    @EachStrategy
+    @EachProductionStrategy
     void cyclesNodesWithoutAllocating(Fixture each) {
         try (Fixture fixture = new Fixture(each.strategy, Fixture.EAGER.withReclaimThreshold(1024))) {
             NodePool<String> pool = new NodePool<>(fixture.domain, NodePool.DEFAULT_CAPACITY);

@@ -22,7 +22,7 @@ class QueueConformanceTest {
 
     @TestFactory
     Stream<DynamicNode> behavesAsAQueue() {
-        return Fixture.STRATEGIES.stream().map(strategy -> adapt(strategy, suite(strategy)));
+        return Fixture.WITH_CHECKED.stream().map(strategy -> adapt(strategy, suite(strategy)));
     }
 
     private TestSuite suite(String strategy) {
