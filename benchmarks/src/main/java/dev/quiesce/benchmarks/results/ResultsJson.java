@@ -7,6 +7,11 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonParseException;
 import com.google.gson.Strictness;
 import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -39,8 +44,8 @@ public final class ResultsJson {
      */
     public static Results read(Path file) {
         JsonObject saved = parse(file);
-        String format = saved.get(FORMAT_KEY).toString();
-        if (!format.equals(Integer.toString(FORMAT))) {
+        JsonElement format = saved.get(FORMAT_KEY);
+        if (!isCurrent(format)) {
             throw new UsageException(file + " has format " + format + ", and this version reads format " + FORMAT
                     + "; open it with the version that wrote it");
         }
@@ -53,7 +58,7 @@ public final class ResultsJson {
 
     private static JsonObject parse(Path file) {
         try {
-            if (GSON.fromJson(Files.readString(file), JsonElement.class) instanceof JsonObject saved
+            if (GSON.fromJson(decode(Files.readAllBytes(file)), JsonElement.class) instanceof JsonObject saved
                     && saved.has(FORMAT_KEY)) {
                 return saved;
             }
@@ -63,6 +68,36 @@ public final class ResultsJson {
         } catch (JsonParseException e) {
             throw new UsageException(file + " is damaged: it is not complete, valid JSON");
         }
+    }
+
+    /** Other programs write the number again as 1.0, or as text. */
+    private static boolean isCurrent(JsonElement format) {
+        try {
+            return format.isJsonPrimitive() && format.getAsBigDecimal().compareTo(BigDecimal.valueOf(FORMAT)) == 0;
+        } catch (NumberFormatException notANumber) {
+            return false;
+        }
+    }
+
+    /** Gson skips the byte-order mark, if this leaves one. */
+    private static String decode(byte[] bytes) throws CharacterCodingException {
+        return encodingOf(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    }
+
+    /** JSON starts with a byte-order mark or an ASCII character, so its first bytes show how it is encoded. */
+    private static Charset encodingOf(byte[] bytes) {
+        int start = bytes.length < Integer.BYTES ? -1 : ByteBuffer.wrap(bytes).getInt();
+        int firstTwo = start >>> Short.SIZE;
+        if (firstTwo == 0) {
+            return Charset.forName("UTF-32BE");
+        } else if ((start & 0xFFFF) == 0) {
+            return Charset.forName("UTF-32LE");
+        } else if (firstTwo == 0xFEFF || firstTwo <= 0xFF) {
+            return StandardCharsets.UTF_16BE;
+        } else if (firstTwo == 0xFFFE || (firstTwo & 0xFF) == 0) {
+            return StandardCharsets.UTF_16LE;
+        }
+        return StandardCharsets.UTF_8;
     }
 
     private static String rootMessage(Throwable failure) {

@@ -36,7 +36,7 @@ public final class UsageException extends RuntimeException {
         } else if (cause instanceof FileAlreadyExistsException) {
             return "a file is in the way";
         } else if (cause instanceof CharacterCodingException) {
-            return "it is not UTF-8 text";
+            return "it is neither UTF-8 nor UTF-16 text; save it again as UTF-8";
         } else if (cause instanceof FileSystemException failure && failure.getReason() != null) {
             return failure.getReason();
         }
