@@ -102,6 +102,17 @@
       <version>4.2.21.Final</version>
     </dependency>
     <dependency>
+      <groupId>org.apache.ignite</groupId>
+      <artifactId>ignite-core</artifactId>
+      <version>2.18.0</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>org.hdrhistogram</groupId>
       <artifactId>HdrHistogram</artifactId>
       <version>2.2.2</version>
@@ -158,6 +169,13 @@
                   <artifact>org.apache.cassandra:cassandra-all</artifact>
                   <includes>
                     <include>org/apache/cassandra/utils/**</include>
+                  </includes>
+                </filter>
+                <filter>
+                  <artifact>org.apache.ignite:ignite-core</artifact>
+                  <includes>
+                    <include>org/apache/ignite/internal/util/StripedCompositeReadWriteLock*</include>
+                    <include>org/apache/ignite/thread/IgniteThread.class</include>
                   </includes>
                 </filter>
                 <filter>

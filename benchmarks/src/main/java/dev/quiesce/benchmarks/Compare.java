@@ -2,6 +2,7 @@ package dev.quiesce.benchmarks;
 
 import dev.quiesce.FenceMode;
 import dev.quiesce.benchmarks.mapped.MappedFileJob;
+import dev.quiesce.benchmarks.results.Barrier;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.ResultsJson;
 import dev.quiesce.benchmarks.results.UsageException;
@@ -37,6 +38,7 @@ import picocli.CommandLine.Spec;
             "",
             "Examples:",
             "  compare -s read -u rcu,hazptr,peer -t 2",
+            "  compare --preset targets -s write -u rcu",
             "  compare --baseline before/results.json",
             "  compare -s retire -u rcu --verbose -- -f 3 -prof stack"
         })
@@ -59,8 +61,9 @@ public final class Compare implements Callable<Integer> {
             names = "--preset",
             paramLabel = "NAME",
             description = {
-                "quick (default): the main scenarios, in about three minutes.",
+                "quick (default): the main scenarios, in under four minutes.",
                 "all: every scenario, timed as in quick.",
+                "targets: just the rows that our own targets need, and only their table.",
                 "full: more values and threads, three JVMs a row; hours.",
                 "smoke: every scenario, only to see that it works."
             })
@@ -77,7 +80,7 @@ public final class Compare implements Callable<Integer> {
             names = {"-u", "--subject"},
             split = ",",
             paramLabel = "NAME",
-            description = "Run these subjects, or roles: ours, peer, native, floor.")
+            description = "Run these subjects, or kinds: ours, peer, scalable, shared, native, floor.")
     private List<String> subjects = new ArrayList<>();
 
     @Option(
@@ -93,7 +96,10 @@ public final class Compare implements Callable<Integer> {
             description = "Values for a parameter, separated by commas.")
     private Map<String, String> params = new LinkedHashMap<>();
 
-    @Option(names = "--fence", paramLabel = "MODE", description = "auto (default), full or membarrier.")
+    @Option(
+            names = "--fence",
+            paramLabel = "MODE",
+            description = "auto (default: with the native-access flag and without), full, membarrier or handshake.")
     private @Nullable String fence;
 
     @Option(
@@ -145,6 +151,7 @@ public final class Compare implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         PrintWriter out = spec.commandLine().getOut();
+        PrintWriter progress = spec.commandLine().getErr();
         applyFence();
         if (list) {
             out.println(MappedFileJob.NAME + " *: Readers checksum a mapped file that a writer keeps remapping");
@@ -154,19 +161,25 @@ public final class Compare implements Callable<Integer> {
         }
         Results saved = baseline == null ? null : ResultsJson.read(baseline);
         if (load != null) {
-            outputs.show(ResultsJson.read(load), saved, out);
+            outputs.show(ResultsJson.read(load), saved, preset, out, progress);
             return 0;
         }
         Comparison comparison = new Comparison(
-                new Selection(preset, scenarios, subjects, threads, params), new JmhSettings(jmhOptions), file);
+                new Selection(preset, scenarios, subjects, threads, params, bothModes()),
+                new JmhSettings(jmhOptions),
+                file);
         if (dryRun) {
             out.println(comparison.forecast());
             return 0;
         }
-        PrintWriter progress = spec.commandLine().getErr();
-        outputs.show(comparison.run(outputs, verbose, progress), saved, out);
+        outputs.show(comparison.run(outputs, verbose, progress), saved, preset, out, progress);
         comparison.problems().forEach(problem -> progress.println("compare: " + problem));
         return comparison.problems().isEmpty() ? 0 : 1;
+    }
+
+    /** The flag makes a difference only where it brings the system call. */
+    private boolean bothModes() {
+        return (fence == null || fence.equals("auto")) && Barrier.current() == Barrier.MEMBARRIER;
     }
 
     /** The mode is fixed when it is first asked for, so this comes before anything touches a domain. */
@@ -174,12 +187,12 @@ public final class Compare implements Callable<Integer> {
         if (fence == null) {
             return;
         }
-        List<String> modes = List.of("auto", "full", "membarrier");
+        List<String> modes = List.of("auto", "full", "membarrier", "handshake");
         if (!modes.contains(fence)) {
             throw UsageException.unknown("fence mode", fence, modes);
         }
         System.setProperty("quiesce.fence", fence);
-        if (!fence.equals("auto") && !FenceMode.current().name().equalsIgnoreCase(fence)) {
+        if (!fence.equals("auto") && !Barrier.current().label().equals(fence)) {
             throw new UsageException("Cannot use fence mode " + fence + ": " + FenceMode.reason());
         }
     }

@@ -1,6 +1,5 @@
 package dev.quiesce.benchmarks;
 
-import dev.quiesce.ReclamationDomain;
 import dev.quiesce.benchmarks.mapped.MappedFileJob;
 import dev.quiesce.benchmarks.results.Machine;
 import dev.quiesce.benchmarks.results.MappedRun;
@@ -40,6 +39,7 @@ final class Comparison {
         this.settings = settings;
         plan = new Plan(Scenarios.all(), List.of(MappedFileJob.NAME), selection, machine.cores());
         mappedStrategies = Subject.strategies().stream()
+                .filter(strategy -> preset != Preset.TARGETS)
                 .filter(strategy -> selection.admitsScenario(MappedFileJob.NAME) && selection.admits(strategy))
                 .map(Subject::name)
                 .toList();
@@ -78,10 +78,11 @@ final class Comparison {
                     started,
                     machine,
                     settings.describe(preset),
-                    ReclamationDomain.strategies(),
+                    Subject.strategies().stream().map(Subject::name).toList(),
                     mapped,
                     sections,
-                    runner.judge(sections));
+                    runner.judge(sections),
+                    runner.noise());
         }
     }
 

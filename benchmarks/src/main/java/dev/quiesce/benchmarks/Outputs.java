@@ -3,11 +3,13 @@ package dev.quiesce.benchmarks;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.quiesce.benchmarks.report.Report;
+import dev.quiesce.benchmarks.results.Noise;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.ResultsCsv;
 import dev.quiesce.benchmarks.results.ResultsJson;
 import dev.quiesce.benchmarks.results.Tables;
 import dev.quiesce.benchmarks.results.UsageException;
+import dev.quiesce.benchmarks.suite.Preset;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.io.PrintWriter;
@@ -40,6 +42,9 @@ final class Outputs {
             description = "What goes to standard output: table (default), json or csv.")
     private Format format = Format.TABLE;
 
+    @Option(names = "--targets", description = "Also show the project's own targets beside what was measured.")
+    private boolean targets;
+
     /** Opening this first also shows that the folder is writable, before minutes are spent. */
     PrintStream openLog() {
         try {
@@ -50,20 +55,26 @@ final class Outputs {
         }
     }
 
-    void show(Results results, @Nullable Results baseline, PrintWriter out) {
-        Tables tables = new Tables(results, baseline);
+    /** The saved run always has the targets, so that they can be shown later. */
+    void show(Results results, @Nullable Results baseline, Preset preset, PrintWriter out, PrintWriter err) {
+        boolean targetsAlone = preset == Preset.TARGETS;
+        Results shown = targets || targetsAlone ? results : results.withoutTargets();
+        Tables tables = new Tables(shown, baseline);
+        if (format != Format.TABLE) {
+            Noise.warning(results).ifPresent(warning -> err.println("WARNING: " + warning));
+        }
         String json = ResultsJson.render(results);
         String csv = ResultsCsv.render(results);
         out.print(
                 switch (format) {
-                    case TABLE -> tables.text();
+                    case TABLE -> targetsAlone ? tables.targetsText() : tables.text();
                     case JSON -> json;
                     case CSV -> csv;
                 });
         out.flush();
         write("results.json", json);
         write("results.csv", csv);
-        write("index.html", Report.render(results, baseline));
+        write("index.html", Report.render(shown, baseline));
         if (format == Format.TABLE) {
             out.println("Report: " + directory.resolve("index.html"));
         }

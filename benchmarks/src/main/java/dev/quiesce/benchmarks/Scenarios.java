@@ -2,6 +2,7 @@ package dev.quiesce.benchmarks;
 
 import dev.quiesce.benchmarks.collections.CollectionScenarios;
 import dev.quiesce.benchmarks.heap.HeapScenarios;
+import dev.quiesce.benchmarks.reclamation.DisturbanceScenarios;
 import dev.quiesce.benchmarks.reclamation.ReadScenarios;
 import dev.quiesce.benchmarks.reclamation.WriteScenarios;
 import dev.quiesce.benchmarks.snapshot.SnapshotScenarios;
@@ -17,6 +18,7 @@ public final class Scenarios {
     public static List<Scenario> all() {
         List<Scenario> all = new ArrayList<>();
         all.addAll(ReadScenarios.all());
+        all.addAll(DisturbanceScenarios.all());
         all.addAll(WriteScenarios.all());
         all.addAll(SnapshotScenarios.all());
         all.addAll(CollectionScenarios.all());

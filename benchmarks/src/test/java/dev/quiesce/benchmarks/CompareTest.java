@@ -7,14 +7,17 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.google.gson.JsonParser;
 import dev.quiesce.benchmarks.results.Metric;
+import dev.quiesce.benchmarks.results.Point;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.ResultsJson;
 import dev.quiesce.benchmarks.results.Row;
+import dev.quiesce.benchmarks.results.Samples;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -42,7 +45,7 @@ class CompareTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             -s raed                     | choose from: mapped-file, read, mixed
-            -s read -u rcuu             | rcu, swapper
+            -s read -u rcuu             | swapper
             -s synchronize -p reader=x  | choose from: busy, bursty, idle
             -s synchronize -p raeder=x  | choose from: reader
             --preset fast               | FULL
@@ -87,9 +90,9 @@ class CompareTest {
 
     @Test
     void aRowThatThrowsSaysWhyAndFailsTheRunButNotTheNextRow() {
-        assertEquals(1, compare("--preset smoke -s mixed -u rcu -t 1 -p updatesPerSecond=0,1000 -- -i 5"));
+        assertEquals(1, compare("--preset smoke -s mixed -u qsbr -t 1 -p updatesPerSecond=0,1000 -- -i 5"));
         assertTrue(
-                out.toString().contains("rcu is missing: failed (see jmh.log): java.lang.ArithmeticException"),
+                out.toString().contains("qsbr is missing: failed (see jmh.log): java.lang.ArithmeticException"),
                 out.toString());
         Row next = ResultsJson.read(folder.resolve("out/results.json"))
                 .scenarios()
@@ -105,7 +108,38 @@ class CompareTest {
     void theListShowsScenariosAndSubjects() {
         assertEquals(0, compare("--list"));
         assertTrue(
-                out.toString().contains("read *: Reads, one guard each\n    subjects: epoch, hazptr, outside"),
+                out.toString()
+                        .contains(
+                                "read *: Reads, one guard each\n    subjects: epoch, epoch/no-flag, hazptr, hazptr/no-flag, outside"),
                 out.toString());
+    }
+
+    @Test
+    void targetsAreShownOnlyWhenAskedForAndAlwaysSaved() throws IOException {
+        Files.writeString(folder.resolve("saved.json"), ResultsJson.render(Samples.typical()));
+
+        assertEquals(0, compare("--load %/saved.json"));
+        assertFalse((out + Files.readString(folder.resolve("out/index.html"))).contains("a goal"));
+
+        assertEquals(0, compare("--load %/out/results.json --targets"));
+        assertTrue(out.toString().contains("a goal"), out.toString());
+        assertTrue(Files.readString(folder.resolve("out/index.html")).contains("a goal"));
+    }
+
+    @Test
+    void aTailIsScoredByItsGaugeAndAFencedRowSaysSo() {
+        assertEquals(0, compare("--preset smoke -s read-fenced,tail-stall -u qsbr"), err.toString());
+
+        List<Point> points = Results.points(
+                ResultsJson.read(folder.resolve("out/results.json")).scenarios());
+        assertEquals("full", points.get(0).row().fence());
+        Point tail = points.get(1);
+        assertEquals("p99 ns", tail.section().unit());
+        assertTrue(
+                tail.score().value() >= tail.row().metrics().get("latencyP50"),
+                tail.row().toString());
+        assertTrue(
+                tail.score().value() <= tail.row().metrics().get("latencyP999"),
+                tail.row().toString());
     }
 }

@@ -16,4 +16,17 @@ public final class OutsideStrategy implements ReclamationProvider {
     public ReclamationDomain create(DomainOptions options) {
         return Rcu.newDomain(options);
     }
+
+    /** Stands for the strategy of users' tests, which the suite must leave alone. */
+    public static final class Checked implements ReclamationProvider {
+        @Override
+        public String name() {
+            return "checked";
+        }
+
+        @Override
+        public ReclamationDomain create(DomainOptions options) {
+            throw new AssertionError("The checked strategy must not be benchmarked");
+        }
+    }
 }

@@ -1,6 +1,7 @@
 package dev.quiesce.benchmarks.reclamation;
 
 import dev.quiesce.FenceMode;
+import dev.quiesce.benchmarks.results.Family;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.subjects.Cells;
 import dev.quiesce.benchmarks.subjects.Cells.Trait;
@@ -17,7 +18,7 @@ public final class ReadScenarios {
 
     /** Returns them in the order of the report. */
     public static List<Scenario> all() {
-        return List.of(read(), mixed(), acrossCall(), batch(), memoryPressure(), virtualThreads());
+        return List.of(read(), mixed(), acrossCall(), batch(), memoryPressure(), virtualThreads(), fenced());
     }
 
     private static Scenario read() {
@@ -27,21 +28,42 @@ public final class ReadScenarios {
                         + " site that takes each strategy in turn.")
                 .subjects(Cells.with())
                 .subjects(Liburcu.subject("read"))
+                .alsoWithoutFlag(Cells.fenceSensitive())
                 .threads(ThreadCounts.SCALING)
                 .metrics(Metric.ALLOCATED)
-                .inQuickPreset()
+                .inQuickPreset(
+                        "rcu",
+                        "qsbr",
+                        "hazptr",
+                        "epoch",
+                        "swapper",
+                        "storage",
+                        "rcu/no-flag",
+                        "hazptr/no-flag",
+                        "epoch/no-flag",
+                        "peer",
+                        "native",
+                        "floor")
                 .advises("Reads, with writes rare")
                 .targets(
-                        guards().in(FenceMode.MEMBARRIER).atThreads(1).speed(4, Rival.bestPeer()),
-                        guards().in(FenceMode.MEMBARRIER).atThreads(2).speed(20, Rival.bestPeer()),
-                        guards().in(FenceMode.FULL).atThreads(1).speed(1.4, Rival.bestPeer()),
-                        guards().in(FenceMode.FULL).atThreads(2).speed(6, Rival.bestPeer()),
-                        guards().atThreads(1).allocatesNothing(),
-                        Target.of("storage").atThreads(1).speed(4, Rival.bestPeer()),
-                        Target.of("storage").atThreads(2).speed(15, Rival.bestPeer()),
+                        Target.inBothModes("rcu", "epoch")
+                                .in(FenceMode.MEMBARRIER)
+                                .speed(3, Rival.bestPeer(Family.SCALABLE)),
+                        Target.inBothModes("hazptr")
+                                .in(FenceMode.MEMBARRIER)
+                                .speed(2.4, Rival.bestPeer(Family.SCALABLE)),
+                        guards().in(FenceMode.MEMBARRIER).atThreads(1).speed(4, Rival.bestPeer(Family.SHARED)),
+                        guards().in(FenceMode.MEMBARRIER).atThreads(2).speed(20, Rival.bestPeer(Family.SHARED)),
+                        guards().in(FenceMode.FULL).atThreads(1).speed(1.4, Rival.bestPeer(Family.SHARED)),
+                        guards().in(FenceMode.FULL).atThreads(2).speed(6, Rival.bestPeer(Family.SHARED)),
+                        Target.inBothModes("rcu", "hazptr", "epoch")
+                                .atThreads(1)
+                                .allocatesNothing(),
+                        Target.of("storage").atThreads(1).speed(4, Rival.bestPeer(Family.SHARED)),
+                        Target.of("storage").atThreads(2).speed(15, Rival.bestPeer(Family.SHARED)),
                         Target.of("storage").atThreads(1).allocatesNothing(),
                         Target.of("weakref").within(1, Rival.subject("netty")),
-                        Target.of("swapper", "hazptr-owner")
+                        Target.inBothModes("swapper", "hazptr-owner")
                                 .in(FenceMode.MEMBARRIER)
                                 .within(1.7, Rival.subject("liburcu")),
                         Target.of("qsbr", "qsbr-bare").within(2, Rival.subject("unprotected")));
@@ -51,20 +73,19 @@ public final class ReadScenarios {
         return new Scenario("mixed", "Reads beside a writer", ReadBenchmark.class, "readBesideWriter")
                 .description("Reads, one guard each, while another thread replaces the resource at a steady rate.")
                 .subjects(Cells.with(Trait.GENERAL))
-                .subjects(Subject.ours("storage"), Subject.ours("weakref"))
+                .subjects(Subject.ours("storage"), Subject.ours("weakref"), Cells.arena())
+                .alsoWithoutFlag(Cells.fenceSensitive())
                 .param("updatesPerSecond", "1000")
                 .paramWhenFull("updatesPerSecond", "1000", "100000")
                 .threads(ThreadCounts.BESIDE_A_HELPER)
                 .helperThreads(1)
                 .metrics(Metric.PEAK_GARBAGE, Rate.UPDATES)
-                .inQuickPreset()
                 .advises("Reads beside a steady writer")
-                .targets(Target.of("rcu", "qsbr", "hazptr", "epoch", "swapper")
+                .targets(Target.inBothModes("rcu", "qsbr", "hazptr", "epoch", "swapper")
                         .where("updatesPerSecond", "1000")
                         .within(1.1, Rival.itselfIn("read")));
     }
 
-    // snippet: bench-scenario
     private static Scenario acrossCall() {
         return new Scenario("read-call", "A guard around a call", ReadBenchmark.class, "readAcrossCall")
                 .description("Reads, one guard each, where the guarded work is a call that the JIT may not inline.")
@@ -73,7 +94,6 @@ public final class ReadScenarios {
                 .advises("Guards around larger work")
                 .targets(Target.of("rcu", "hazptr", "epoch").allocatesNothing());
     }
-    // end snippet
 
     private static Scenario batch() {
         return new Scenario("read-batch", "Sixteen reads to a guard", ReadBenchmark.class, "readBatch")
@@ -81,7 +101,9 @@ public final class ReadScenarios {
                         "The time for one of 16 reads that share a guard. Ours load and protect the reference afresh"
                                 + " for each; a peer acquires it once.")
                 .subjects(Cells.with(Trait.GENERAL))
-                .advises("Many reads under one guard");
+                .alsoWithoutFlag("rcu", "hazptr")
+                .advises("Many reads under one guard")
+                .targets(Target.inBothModes("hazptr").within(4, Rival.inTheSameMode("rcu")));
     }
 
     private static Scenario memoryPressure() {
@@ -101,12 +123,29 @@ public final class ReadScenarios {
                 .description("Reads, one guard each, from two virtual threads on two carriers.")
                 .subjects(Cells.with(Trait.GENERAL))
                 .subjects(Subject.ours("storage"), Subject.ours("weakref"))
+                .alsoWithoutFlag("rcu", "hazptr", "epoch")
                 .threads(ThreadCounts.TWO)
                 .needsJdk(21)
                 .jvmArgs("-Djmh.executor=VIRTUAL", "-Djdk.virtualThreadScheduler.parallelism=2")
                 .metrics(Metric.ALLOCATED)
                 .advises("Reads from virtual threads")
-                .targets(guards().speed(3, Rival.bestPeer()));
+                .targets(
+                        guards().speed(3, Rival.bestPeer(Family.SHARED)),
+                        nearFenced("rcu"),
+                        nearFenced("hazptr"),
+                        nearFenced("epoch"));
+    }
+
+    private static Scenario fenced() {
+        return new Scenario("read-fenced", "Reads with a full fence", ReadBenchmark.class, "read")
+                .description("Reads, one guard each, from two platform threads under -Dquiesce.fence=full.")
+                .subjects(Subject.strategies())
+                .threads(ThreadCounts.TWO)
+                .fenced();
+    }
+
+    private static Target nearFenced(String strategy) {
+        return Target.inBothModes(strategy).within(1.3, Rival.subjectIn("read-fenced", strategy));
     }
 
     private static Target guards() {

@@ -8,7 +8,7 @@ import java.util.Locale;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
-/** What a reader does beside a measured writer. The C harness has the same patterns. */
+/** What a reader does beside the measured threads. The C harness has the same idle, busy and bursty patterns. */
 enum ReaderLoad {
     /** Has read once, and sleeps. */
     IDLE,
@@ -19,12 +19,21 @@ enum ReaderLoad {
     /** Holds each guard for 100 microseconds. */
     HOLDING,
     /** Sleeps inside a guard. */
-    STALLED;
+    STALLED,
+    /** Sleeps inside a guard for 5 ms, then outside one for as long. */
+    DOZING,
+    /** A server's pool thread: has read a great deal, and now wakes five times a second to read a little. */
+    POOLED;
 
     private static final long BURST_NANOS = 200_000;
     private static final long PAUSE_NANOS = 800_000;
     private static final long HOLD_NANOS = 100_000;
+    private static final long DOZE_NANOS = 5_000_000;
+    private static final long POOL_PAUSE_NANOS = 200_000_000;
     private static final int READS_PER_CHECK = 256;
+
+    /** Twice what a thread needs to drop its fence under the handshake barrier. */
+    private static final int READS_OF_A_VETERAN = 2 * 65_536;
 
     static ReaderLoad named(String name) {
         return valueOf(name.toUpperCase(Locale.ROOT));
@@ -42,6 +51,8 @@ enum ReaderLoad {
                     case BUSY -> repeat(running, () -> readSome(reader, reads));
                     case BURSTY -> repeat(running, () -> burst(reader, reads));
                     case HOLDING -> repeat(running, () -> hold(reader, reads));
+                    case DOZING -> repeat(running, () -> doze(reader));
+                    case POOLED -> serve(reader, reads, running);
                     case STALLED ->
                         reader.read(payload -> {
                             sleepWhile(running);
@@ -76,6 +87,24 @@ enum ReaderLoad {
         reads.add(1);
         // A QSBR thread with sections this long would be quiescent after each.
         reader.idle(() -> {});
+    }
+
+    private static void doze(Reader reader) {
+        reader.read(payload -> {
+            LockSupport.parkNanos(DOZE_NANOS);
+            return payload.value();
+        });
+        reader.idle(() -> LockSupport.parkNanos(DOZE_NANOS));
+    }
+
+    private static void serve(Reader reader, Rate reads, BooleanSupplier running) {
+        for (int done = 0; done < READS_OF_A_VETERAN; done += READS_PER_CHECK) {
+            readSome(reader, reads);
+        }
+        repeat(running, () -> {
+            readSome(reader, reads);
+            reader.idle(() -> LockSupport.parkNanos(POOL_PAUSE_NANOS));
+        });
     }
 
     private static void sleepWhile(BooleanSupplier running) {

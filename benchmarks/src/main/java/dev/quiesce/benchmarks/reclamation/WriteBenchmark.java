@@ -26,6 +26,11 @@ public class WriteBenchmark {
     }
 
     @Benchmark
+    public void replaceAmongIdle(Shared shared, IdleReaders readers) {
+        shared.cell.replace(new Payload());
+    }
+
+    @Benchmark
     public void replaceCounted(Shared shared, OneReader reader, Ledger ledger) {
         shared.cell.replace(ledger.next(0));
     }
@@ -79,6 +84,18 @@ public class WriteBenchmark {
         @TearDown(Level.Iteration)
         public void report() {
             reads.record(Rate.READS, TimeUnit.MILLISECONDS);
+        }
+    }
+
+    /** Many threads that have read once, and sleep. */
+    @State(Scope.Benchmark)
+    public static class IdleReaders {
+        @Param("100")
+        public int idleThreads;
+
+        @Setup
+        public void start(Shared shared) {
+            shared.startReaders(idleThreads, ReaderLoad.IDLE);
         }
     }
 

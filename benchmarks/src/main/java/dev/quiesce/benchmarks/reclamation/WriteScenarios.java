@@ -20,6 +20,7 @@ public final class WriteScenarios {
     public static List<Scenario> all() {
         return List.of(
                 write(),
+                amongIdleThreads(),
                 besideReader(),
                 heldGuard(),
                 severalWriters(),
@@ -35,11 +36,39 @@ public final class WriteScenarios {
                         "One thread allocates a resource, publishes it and has the old one closed. The swapper collects"
                                 + " at every update; liburcu uses call_rcu.")
                 .subjects(Cells.with(Trait.GENERAL))
-                .subjects(Liburcu.subject("write"))
+                .subjects(Cells.arena(), Liburcu.subject("write"))
+                .alsoWithoutFlag(Cells.fenceSensitive())
                 .param("reader", "idle")
-                .inQuickPreset()
+                .inQuickPreset(
+                        "rcu",
+                        "rcu/no-flag",
+                        "qsbr",
+                        "hazptr",
+                        "epoch",
+                        "swapper",
+                        "netty",
+                        "stampedlock",
+                        "thread-flag",
+                        "arena")
                 .advises("Frequent writes, reads rare")
-                .targets(Target.of("swapper").speed(2, Rival.subject("liburcu")));
+                .targets(
+                        Target.of("swapper").speed(2, Rival.subject("liburcu")),
+                        Target.inBothModes("rcu", "epoch").within(1.3, Rival.subject("netty")),
+                        Target.inBothModes("hazptr").within(1.6, Rival.subject("netty")),
+                        Target.inBothModes("swapper").within(2, Rival.inTheSameMode("rcu")));
+    }
+
+    private static Scenario amongIdleThreads() {
+        return new Scenario("write-idle", "Writes among many idle threads", WriteBenchmark.class, "replaceAmongIdle")
+                .description("One thread updates, while many that have read once sleep. The young generation is large,"
+                        + " since each collection scans every thread's stack, whatever the subject.")
+                .subjects(Subject.ours("swapper"), Subject.ours("storage"), Subject.ours("rcu"))
+                .alsoWithoutFlag("swapper")
+                .param("idleThreads", "100", "10000")
+                .jvmArgs("-Xms640m", "-Xmx640m", "-Xmn512m", "-XX:+AlwaysPreTouch")
+                .targets(Target.inBothModes("swapper", "storage")
+                        .where("idleThreads", "10000")
+                        .within(3, Rival.itselfWhere("idleThreads", "100")));
     }
 
     private static Scenario besideReader() {
@@ -91,7 +120,6 @@ public final class WriteScenarios {
                 .threads(ThreadCounts.BESIDE_A_HELPER)
                 .helperThreads(1)
                 .metrics(Metric.PEAK_GARBAGE, Metric.ALLOCATED)
-                .inQuickPreset()
                 .advises("Retiring many objects")
                 .targets(Target.of("rcu", "qsbr", "hazptr", "epoch")
                         .where("reader", "idle")
@@ -108,7 +136,6 @@ public final class WriteScenarios {
                 .subjects(Liburcu.subject("synchronize"))
                 .param("reader", "busy", "bursty", "idle")
                 .helperThreads(1)
-                .inQuickPreset()
                 .metrics(Rate.READS)
                 .targets(Target.of("rcu", "qsbr").where("reader", "busy").speed(10, Rival.subject("liburcu")));
     }
@@ -130,10 +157,10 @@ public final class WriteScenarios {
                         "stalled-reader", "Garbage behind a stalled reader", WriteBenchmark.class, "replaceBehindStall")
                 .description(
                         "A reader sleeps inside a guard through 100,000 writes. The score is the time for one, with its share"
-                                + " of clearing up afterwards. Locks, the phaser and OpOrder are absent: their writers would wait for ever.")
+                                + " of clearing up afterwards. Peers whose writers wait are absent: they would wait for ever.")
                 .subjects(Cells.with(Trait.DEFERS))
                 .metrics(Metric.PEAK_GARBAGE)
-                .inQuickPreset()
+                .inQuickPreset("rcu", "qsbr", "hazptr", "epoch", "netty")
                 .advises("A reader may stall", Metric.PEAK_GARBAGE);
     }
 

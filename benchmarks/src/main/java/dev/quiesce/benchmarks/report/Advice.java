@@ -1,12 +1,17 @@
 package dev.quiesce.benchmarks.report;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.quiesce.benchmarks.results.Estimate;
+import dev.quiesce.benchmarks.results.Family;
 import dev.quiesce.benchmarks.results.Group;
 import dev.quiesce.benchmarks.results.Metric;
+import dev.quiesce.benchmarks.results.Noise;
 import dev.quiesce.benchmarks.results.Numbers;
 import dev.quiesce.benchmarks.results.Point;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.Role;
+import dev.quiesce.benchmarks.results.Row;
 import dev.quiesce.benchmarks.results.Section;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -15,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /**
  * Which of ours suits one workload, worked out from a run's figures.
@@ -34,7 +40,11 @@ record Advice(
         String special,
         String peer) {
 
+    /** Returns none for a noisy run. */
     static List<Advice> of(Results results) {
+        if (Noise.warning(results).isPresent()) {
+            return List.of();
+        }
         List<Advice> advice = new ArrayList<>();
         for (Section section : results.scenarios()) {
             for (Section.Workload workload : section.workloads()) {
@@ -61,7 +71,11 @@ record Advice(
         return group.oversubscribed() ? -group.threads() : group.threads();
     }
 
-    private record Entrant(String name, Role role, Estimate figure) {}
+    private record Entrant(Row row, Estimate figure) {
+        String name() {
+            return row.subject();
+        }
+    }
 
     private static final class Contest {
         private final Section section;
@@ -78,19 +92,15 @@ record Advice(
                     .filter(known -> known.name().equals(workload.metric()))
                     .findFirst();
             ranking = section.ranking(group).stream()
-                    .flatMap(
-                            point -> figure(point)
-                                    .map(figure -> new Entrant(
-                                            point.row().subject(), point.row().role(), figure))
-                                    .stream())
+                    .flatMap(point -> figure(point).map(figure -> new Entrant(point.row(), figure)).stream())
                     .sorted(Comparator.comparingDouble(this::cost))
                     .toList();
         }
 
         Optional<Advice> advise(List<String> strategies) {
-            List<Entrant> ours = having(Role.OURS);
+            List<Entrant> ours = having(row -> row.role() == Role.OURS && !row.noFlag());
             List<Entrant> named = ours.stream()
-                    .filter(entrant -> strategies.contains(entrant.name))
+                    .filter(entrant -> strategies.contains(entrant.name()))
                     .toList();
             List<Entrant> choices = named.isEmpty() ? ours : named;
             if (choices.isEmpty()) {
@@ -105,28 +115,37 @@ record Advice(
                             .filter(entrant -> tie(entrant, best))
                             .map(Entrant::name)
                             .toList(),
-                    amount(best),
+                    amount(best) + withoutFlag(best),
                     choices.stream()
                             .filter(entrant -> !tie(entrant, best))
                             .findFirst()
                             .map(this::nameAndAmount)
                             .orElse(""),
                     tie(ours.get(0), best) ? "" : nameAndAmount(ours.get(0)),
-                    having(Role.PEER).stream()
-                            .findFirst()
-                            .map(peer -> against(best, peer))
-                            .orElse("")));
+                    bestOfEachFamily().stream().map(peer -> against(best, peer)).collect(joining(". "))));
+        }
+
+        private String withoutFlag(Entrant best) {
+            return having(row -> row.subject().equals(best.name() + Row.NO_FLAG)).stream()
+                    .map(twin -> "; " + amount(twin) + " with no flag")
+                    .collect(joining());
+        }
+
+        private Collection<Entrant> bestOfEachFamily() {
+            Map<Optional<Family>, Entrant> best = new LinkedHashMap<>();
+            having(Row::setsRatios).forEach(peer -> best.putIfAbsent(Optional.ofNullable(peer.row.family()), peer));
+            return best.values();
         }
 
         private String against(Entrant best, Entrant peer) {
             if (tie(best, peer)) {
-                return "A tie with " + peer.name;
+                return "A tie with " + peer.name();
             } else if (metric.isPresent()) {
-                return peer.name + (cost(peer) < cost(best) ? " does better: " : " does worse: ") + amount(peer);
+                return peer.name() + (cost(peer) < cost(best) ? " does better: " : " does worse: ") + amount(peer);
             }
             return cost(best) < cost(peer)
-                    ? Numbers.ratio(cost(peer) / cost(best)) + " faster than " + peer.name
-                    : peer.name + " is " + Numbers.ratio(cost(best) / cost(peer)) + " faster";
+                    ? Numbers.ratio(cost(peer) / cost(best)) + " faster than " + peer.name()
+                    : peer.name() + " is " + Numbers.ratio(cost(best) / cost(peer)) + " faster";
         }
 
         /** A peak or a percentile comes with no error and varies a lot, so it must differ twofold to decide anything. */
@@ -146,8 +165,8 @@ record Advice(
             return metric.isEmpty() && section.higherIsBetter() ? 1 / entrant.figure.value() : entrant.figure.value();
         }
 
-        private List<Entrant> having(Role role) {
-            return ranking.stream().filter(entrant -> entrant.role == role).toList();
+        private List<Entrant> having(Predicate<Row> test) {
+            return ranking.stream().filter(entrant -> test.test(entrant.row)).toList();
         }
 
         private String amount(Entrant entrant) {
@@ -157,7 +176,7 @@ record Advice(
         }
 
         private String nameAndAmount(Entrant entrant) {
-            return entrant.name + ", " + amount(entrant);
+            return entrant.name() + ", " + amount(entrant);
         }
     }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.gson.Gson;
 import dev.quiesce.benchmarks.results.Machine;
+import dev.quiesce.benchmarks.results.Noise;
 import dev.quiesce.benchmarks.results.Point;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.Row;
@@ -35,6 +36,8 @@ public final class Report {
             Machine machine,
             String method,
             String baseline,
+            String warning,
+            List<String> legend,
             List<Advice> advice,
             Table mappedFile,
             Table targets,
@@ -54,6 +57,8 @@ public final class Report {
                 results.machine(),
                 results.method(),
                 tables.baselineNote().orElse(""),
+                Noise.warning(results).orElse(""),
+                tables.legend(),
                 Advice.of(results),
                 tables.mappedFile(),
                 tables.targets(),

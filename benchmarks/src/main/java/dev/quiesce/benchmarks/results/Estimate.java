@@ -28,7 +28,7 @@ public record Estimate(double value, @Nullable Double error) {
         return new Estimate(value * factor, error == null ? null : error * factor);
     }
 
-    private double relativeError() {
+    double relativeError() {
         return error == null ? 0 : error / value;
     }
 }

@@ -4,7 +4,6 @@ import dev.quiesce.FenceMode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
 
@@ -23,7 +22,7 @@ public record Machine(String cpu, int cores, String os, String jdk, String fence
                 Runtime.getRuntime().availableProcessors(),
                 System.getProperty("os.name") + " " + System.getProperty("os.version"),
                 Runtime.version() + " (" + System.getProperty("java.vendor") + ")",
-                FenceMode.current().name().toLowerCase(Locale.ROOT),
+                Barrier.current().label(),
                 FenceMode.reason());
     }
 

@@ -17,7 +17,14 @@ public record Point(Section section, Group group, Row row, Estimate score) {
     /** Returns the fastest peer that ran under the same conditions. */
     public Optional<Point> bestPeer() {
         return section.ranking(group).stream()
-                .filter(point -> point.row.role() == Role.PEER)
+                .filter(point -> point.row.setsRatios())
+                .findFirst();
+    }
+
+    /** Returns the fastest peer of {@code family} that ran under the same conditions. */
+    public Optional<Point> bestPeer(Family family) {
+        return section.ranking(group).stream()
+                .filter(point -> point.row.family() == family)
                 .findFirst();
     }
 
@@ -43,6 +50,13 @@ public record Point(Section section, Group group, Row row, Estimate score) {
     public String ratioToBestPeer() {
         return bestPeer()
                 .map(peer -> peer.row.equals(row) ? "best peer" : ratioTo(peer))
+                .orElse("");
+    }
+
+    /** As {@link #ratioToBestPeer()}, within {@code family}. */
+    public String ratioToBestPeer(Family family) {
+        return bestPeer(family)
+                .map(peer -> peer.row.equals(row) ? "best" : ratioTo(peer))
                 .orElse("");
     }
 }

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import org.apache.commons.csv.CSVFormat;
@@ -72,7 +73,7 @@ public final class ResultsCsv {
                 speedup.orElse(null),
                 row.missing(),
                 machine.jdk(),
-                machine.fence()));
+                Objects.requireNonNullElse(row.fence(), machine.fence())));
     }
 
     private static String line(List<@Nullable Object> cells) {

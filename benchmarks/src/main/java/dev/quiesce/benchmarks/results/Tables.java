@@ -1,10 +1,12 @@
 package dev.quiesce.benchmarks.results;
 
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The tables of a run, which the terminal and the report share. */
@@ -32,12 +34,49 @@ public final class Tables {
                         .append(of(section, group).text());
             }
         }
+        return framed(text);
+    }
+
+    /** Returns the targets without the rows behind them, for the terminal. */
+    public String targetsText() {
+        return framed("");
+    }
+
+    private String framed(CharSequence rows) {
+        StringBuilder text = new StringBuilder();
+        Noise.warning(results).ifPresent(warning -> text.append("\nWARNING: " + warning + "\n"));
+        text.append(rows);
         if (!results.targets().isEmpty()) {
             text.append("\nTargets\n").append(targets().text());
         }
         text.append("\n" + results.machine().summary() + "\n" + results.method() + "\n")
                 .append("Scores are trimmed means, with 95% confidence intervals. A ratio above 1 means faster.\n");
+        legend().forEach(line -> text.append(line + "\n"));
         return text.append(baselineNote().map(note -> note + "\n").orElse("")).toString();
+    }
+
+    /** Explains the marks that this run's rows bear, a sentence each. */
+    public List<String> legend() {
+        List<Row> rows =
+                Results.points(results.scenarios()).stream().map(Point::row).toList();
+        List<String> legend = new ArrayList<>();
+        List<String> fences = rows.stream()
+                .filter(Row::noFlag)
+                .flatMap(row -> Stream.ofNullable(row.fence()))
+                .distinct()
+                .toList();
+        if (!fences.isEmpty()) {
+            legend.add("Rows marked " + Row.NO_FLAG + " ran without --enable-native-access, in fence mode "
+                    + String.join(" or ", fences) + ".");
+        }
+        if (rows.stream().anyMatch(row -> row.family() == Family.SCALABLE || row.family() == Family.SHARED)) {
+            legend.add(
+                    "A scalable peer's readers each write to their own cache line; a shared peer's update one word.");
+        }
+        if (rows.stream().anyMatch(row -> row.family() == Family.RETRYING)) {
+            legend.add("A retrying peer closes the resource under its reader, so no ratio is taken against it.");
+        }
+        return legend;
     }
 
     /** Says what the run is compared with, and warns if that ran elsewhere. */
@@ -52,13 +91,19 @@ public final class Tables {
     /** Returns the rows of one group, best first. */
     public Table of(Section section, Group group) {
         List<Point> ranking = section.ranking(group);
-        boolean hasPeer = ranking.stream().anyMatch(point -> point.row().role() == Role.PEER);
+        List<Family> families = Stream.of(Family.SCALABLE, Family.SHARED)
+                .filter(family -> ranking.stream().anyMatch(point -> point.row().family() == family))
+                .toList();
         Map<String, Function<Point, String>> columns = new LinkedHashMap<>();
         columns.put("subject", point -> point.row().subject());
-        columns.put("role", point -> point.row().role().label());
+        columns.put("role", point -> roleOf(point.row()));
         columns.put(">" + section.unit(), point -> Numbers.figure(point.score().value()));
         columns.put(">error", point -> Numbers.error(point.score()));
-        if (hasPeer) {
+        for (Family family : families) {
+            columns.put(">vs best " + family.label(), point -> point.ratioToBestPeer(family));
+        }
+        if (ranking.stream()
+                .anyMatch(point -> point.row().setsRatios() && point.row().family() == null)) {
             columns.put(">vs best peer", Point::ratioToBestPeer);
         }
         for (Metric metric : section.metrics()) {
@@ -119,6 +164,11 @@ public final class Tables {
                                 verdict.outcome().label()))
                         .toList(),
                 List.of());
+    }
+
+    private static String roleOf(Row row) {
+        Family family = row.family();
+        return (family == null ? "" : family.label() + " ") + row.role().label();
     }
 
     private Optional<Point> savedAs(Point point) {

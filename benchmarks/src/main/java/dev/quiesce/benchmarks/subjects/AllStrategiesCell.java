@@ -2,6 +2,7 @@ package dev.quiesce.benchmarks.subjects;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.benchmarks.suite.Subject;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -10,8 +11,8 @@ import java.util.function.ToIntFunction;
 
 /** One call site that takes every strategy in turn, so that the JIT cannot specialize it for any. */
 final class AllStrategiesCell implements Cell {
-    private final List<ReclamationDomain> domains = ReclamationDomain.strategies().stream()
-            .map(ReclamationDomain::create)
+    private final List<ReclamationDomain> domains = Subject.strategies().stream()
+            .map(strategy -> ReclamationDomain.create(strategy.name()))
             .toList();
     private final AtomicReference<Payload> current;
 

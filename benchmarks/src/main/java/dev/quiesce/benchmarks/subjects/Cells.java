@@ -2,6 +2,7 @@ package dev.quiesce.benchmarks.subjects;
 
 import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.benchmarks.results.Family;
 import dev.quiesce.benchmarks.results.UsageException;
 import dev.quiesce.benchmarks.suite.Subject;
 import java.util.ArrayList;
@@ -11,6 +12,9 @@ import java.util.function.Function;
 
 /** The registry of subjects for the scenarios that share one resource. */
 public final class Cells {
+    /** The subject that protects nothing. */
+    public static final String FLOOR = "unprotected";
+
     /** What a subject can do, which decides the scenarios that it enters beyond plain reads. */
     public enum Trait {
         /** Enters the general scenarios, which the mere other ways to read from a strategy do not. */
@@ -37,13 +41,19 @@ public final class Cells {
         all.add(entry(Subject.ours("all-strategies"), AllStrategiesCell::new));
         all.add(entry(Subject.ours("storage"), StorageCell::new));
         all.add(entry(Subject.ours("weakref"), WeakRefCell::new));
-        all.add(entry(Subject.peer("rwlock"), ReadWriteLockCell::new, Trait.GENERAL, Trait.SYNCHRONIZES));
-        all.add(entry(Subject.peer("stampedlock"), StampedLockCell::new, Trait.GENERAL, Trait.SYNCHRONIZES));
-        all.add(entry(Subject.peer("lucene"), LuceneCell::new, Trait.GENERAL, Trait.DEFERS));
-        all.add(entry(Subject.peer("netty"), NettyCell::new, Trait.GENERAL, Trait.DEFERS));
-        all.add(entry(Subject.peer("phaser"), PhaserCell::new, Trait.GENERAL, Trait.SYNCHRONIZES));
-        all.add(entry(Subject.peer("oporder"), OpOrderCell::new, Trait.GENERAL, Trait.SYNCHRONIZES));
-        all.add(entry(Subject.floor("unprotected"), UnprotectedCell::new, Trait.GENERAL));
+        all.add(entry(
+                Subject.peer("rwlock", Family.SHARED), ReadWriteLockCell::new, Trait.GENERAL, Trait.SYNCHRONIZES));
+        all.add(entry(
+                Subject.peer("stampedlock", Family.SHARED), StampedLockCell::new, Trait.GENERAL, Trait.SYNCHRONIZES));
+        all.add(entry(Subject.peer("lucene", Family.SHARED), LuceneCell::new, Trait.GENERAL, Trait.DEFERS));
+        all.add(entry(Subject.peer("netty", Family.SHARED), NettyCell::new, Trait.GENERAL, Trait.DEFERS));
+        all.add(entry(Subject.peer("phaser", Family.SHARED), PhaserCell::new, Trait.GENERAL, Trait.SYNCHRONIZES));
+        all.add(entry(Subject.peer("oporder", Family.SHARED), OpOrderCell::new, Trait.GENERAL, Trait.SYNCHRONIZES));
+        all.add(scalable("ignite", IgniteCell::new));
+        all.add(scalable("striped-counter", StripedCounterCell::new));
+        all.add(scalable("thread-flag", ThreadFlagCell::new));
+        all.add(entry(arena(), ArenaCell::new));
+        all.add(entry(Subject.floor(FLOOR), UnprotectedCell::new, Trait.GENERAL));
         return all;
     }
 
@@ -53,6 +63,16 @@ public final class Cells {
                 .filter(entry -> entry.traits.containsAll(List.of(traits)))
                 .map(Entry::subject)
                 .toList();
+    }
+
+    /** Returns the shared {@code Arena}, which protects only memory and so enters few scenarios. */
+    public static Subject arena() {
+        return Subject.peer("arena", Family.RETRYING).needingJdk(ArenaCell.FIRST_JDK);
+    }
+
+    /** Returns the names of the general subjects whose reads depend on the fence mode. */
+    public static String[] fenceSensitive() {
+        return new String[] {"rcu", "hazptr", "epoch", "swapper"};
     }
 
     /** Returns the strategies that have grace periods. */
@@ -75,6 +95,10 @@ public final class Cells {
                         "subject", name, with().stream().map(Subject::name).toList()))
                 .factory
                 .apply(first);
+    }
+
+    private static Entry scalable(String name, Function<Payload, Cell> factory) {
+        return entry(Subject.peer(name, Family.SCALABLE), factory, Trait.GENERAL, Trait.SYNCHRONIZES);
     }
 
     private static Entry entry(Subject subject, Function<Payload, Cell> factory, Trait... traits) {

@@ -4,7 +4,7 @@ import java.util.function.ToIntFunction;
 import org.apache.cassandra.utils.concurrent.OpOrder;
 
 /** Cassandra's {@link OpOrder}. */
-final class OpOrderCell extends WaitingCell {
+final class OpOrderCell extends SharedWordCell {
     private final OpOrder order = new OpOrder();
 
     OpOrderCell(Payload first) {

@@ -3,9 +3,8 @@ package dev.quiesce.benchmarks.subjects;
 import java.util.function.ToIntFunction;
 import org.HdrHistogram.WriterReaderPhaser;
 
-// snippet: bench-subject
 /** HdrHistogram's {@link WriterReaderPhaser}, whose wait-free "writers" are our readers. */
-final class PhaserCell extends WaitingCell {
+final class PhaserCell extends SharedWordCell {
     private final WriterReaderPhaser phaser = new WriterReaderPhaser();
 
     PhaserCell(Payload first) {
@@ -32,4 +31,3 @@ final class PhaserCell extends WaitingCell {
         }
     }
 }
-// end snippet

@@ -4,7 +4,7 @@ import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.ToIntFunction;
 
 /** The JDK's {@link ReentrantReadWriteLock}, unfair. */
-final class ReadWriteLockCell extends WaitingCell {
+final class ReadWriteLockCell extends SharedWordCell {
     private final ReentrantReadWriteLock lock = new ReentrantReadWriteLock();
     private final ReentrantReadWriteLock.ReadLock readLock = lock.readLock();
 

@@ -4,7 +4,7 @@ import java.util.concurrent.locks.StampedLock;
 import java.util.function.ToIntFunction;
 
 /** The JDK's {@link StampedLock}. An optimistic read learns too late that the resource was closed, so readers lock. */
-final class StampedLockCell extends WaitingCell {
+final class StampedLockCell extends SharedWordCell {
     private final StampedLock lock = new StampedLock();
 
     StampedLockCell(Payload first) {

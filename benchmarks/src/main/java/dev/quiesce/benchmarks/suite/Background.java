@@ -54,15 +54,24 @@ public final class Background implements AutoCloseable {
     /** Stops the thread and waits for it. Throws if it failed, so that a row without its load is never reported. */
     @Override
     public void close() {
+        stop();
+        join(thread);
+        if (failure != null) {
+            throw new IllegalStateException("A helper thread failed: " + failure, failure);
+        }
+    }
+
+    /** Tells the thread to stop, and does not wait. */
+    public void stop() {
         running = false;
         LockSupport.unpark(thread);
+    }
+
+    static void join(Thread thread) {
         try {
             thread.join();
         } catch (InterruptedException e) {
             throw interrupted(e);
-        }
-        if (failure != null) {
-            throw new IllegalStateException("A helper thread failed: " + failure, failure);
         }
     }
 

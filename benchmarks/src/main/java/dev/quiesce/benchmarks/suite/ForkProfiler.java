@@ -1,6 +1,9 @@
 package dev.quiesce.benchmarks.suite;
 
+import dev.quiesce.benchmarks.results.Barrier;
+import dev.quiesce.benchmarks.results.Metric;
 import java.util.List;
+import java.util.Map;
 import org.openjdk.jmh.infra.BenchmarkParams;
 import org.openjdk.jmh.infra.IterationParams;
 import org.openjdk.jmh.profile.InternalProfiler;
@@ -11,6 +14,12 @@ import org.openjdk.jmh.runner.IterationType;
 
 /** Runs in each measured JVM, where it ages the benchmark's state and reports the {@link Gauges}. */
 public final class ForkProfiler implements InternalProfiler {
+    /** Set in a JVM whose fence mode may not be that of the run, so that it says which it has. */
+    static final String REPORT_FENCE = "quiesce.benchmarks.reportFence";
+
+    /** JMH carries only numbers back, so the mode is in the name of a result. */
+    static final String FENCE_PREFIX = "fence.";
+
     private boolean aged;
     private boolean measuring;
 
@@ -37,7 +46,11 @@ public final class ForkProfiler implements InternalProfiler {
             System.gc();
             aged = true;
         }
-        return Gauges.figures().entrySet().stream()
+        Map<Metric, Double> figures = Gauges.figures();
+        if (Boolean.getBoolean(REPORT_FENCE)) {
+            figures.put(new Metric(FENCE_PREFIX + Barrier.current().label(), "fence mode", "", 50), 1.0);
+        }
+        return figures.entrySet().stream()
                 .map(figure -> new ScalarResult(
                         figure.getKey().name(),
                         figure.getValue(),

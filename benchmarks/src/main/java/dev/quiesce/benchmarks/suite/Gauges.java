@@ -13,12 +13,21 @@ import org.openjdk.jmh.util.ListStatistics;
  * warm-up is dropped, and of the rest each metric reports its {@link Metric#percentile}.
  */
 public final class Gauges {
+    static final Metric SCORE = new Metric("gaugedScore", "score", "", 50);
+
     /** Short enough to see a backlog near its peak, and long enough to take well under 1% of a core. */
     private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(3);
 
     private static final Map<Metric, ListStatistics> VALUES = new HashMap<>();
 
+    private static final Map<Metric, Double> LATEST = new HashMap<>();
+
     private Gauges() {}
+
+    /** Gives the score of the iteration that is ending, in a scenario that is {@link Scenario#scoredByGauge}. */
+    public static synchronized void score(double value) {
+        LATEST.put(SCORE, value);
+    }
 
     /** Adds one value to each of {@code metrics}. It takes a lock, so keep it off a fast path. */
     public static synchronized void record(double value, Metric... metrics) {
@@ -33,7 +42,8 @@ public final class Gauges {
     }
 
     static synchronized Map<Metric, Double> figures() {
-        Map<Metric, Double> figures = new HashMap<>();
+        Map<Metric, Double> figures = new HashMap<>(LATEST);
+        LATEST.clear();
         VALUES.forEach((metric, values) -> figures.put(metric, values.getPercentile(metric.percentile())));
         return figures;
     }

@@ -6,10 +6,10 @@ import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.results.Row;
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.commons.math3.stat.StatUtils;
+import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.results.BenchmarkResult;
 import org.openjdk.jmh.results.IterationResult;
 import org.openjdk.jmh.results.RunResult;
@@ -21,15 +21,17 @@ final class JmhFigures {
 
     private JmhFigures() {}
 
-    static Row row(Subject subject, List<Metric> metrics, RunResult result) throws RunnerException {
-        double[] scores = iterations(result)
-                .mapToDouble(iteration -> iteration.getPrimaryResult().getScore())
-                .toArray();
-        if (!Arrays.stream(scores).allMatch(score -> score > 0 && Double.isFinite(score))) {
+    static Row row(Subject subject, Scenario scenario, RunResult result) throws RunnerException {
+        double[] scores = scenario.gaugeUnit != null
+                ? secondary(iterations(result), Gauges.SCORE.name())
+                : iterations(result)
+                        .mapToDouble(iteration -> iteration.getPrimaryResult().getScore())
+                        .toArray();
+        if (scores.length == 0 || !Arrays.stream(scores).allMatch(score -> score > 0 && Double.isFinite(score))) {
             throw new RunnerException("an iteration completed no operation");
         }
         Map<String, Double> figures = new HashMap<>();
-        for (Metric metric : metrics) {
+        for (Metric metric : scenario.metrics) {
             // The median leaves out the last iteration's allocation, which includes the tear-down.
             double[] values = metric.equals(Metric.ALLOCATED)
                     ? secondary(iterations(result), ALLOCATION)
@@ -38,7 +40,16 @@ final class JmhFigures {
                 figures.put(metric.name(), StatUtils.percentile(values, metric.percentile() == 100 ? 100 : 50));
             }
         }
-        return new Row(subject.name(), subject.role(), TrimmedMean.of(scores), figures, null);
+        return subject.row(TrimmedMean.of(scores), figures, fence(result));
+    }
+
+    private static @Nullable String fence(RunResult result) {
+        return iterations(result)
+                .flatMap(iteration -> iteration.getSecondaryResults().keySet().stream())
+                .filter(name -> name.startsWith(ForkProfiler.FENCE_PREFIX))
+                .map(name -> name.substring(ForkProfiler.FENCE_PREFIX.length()))
+                .findFirst()
+                .orElse(null);
     }
 
     private static Stream<IterationResult> iterations(RunResult result) {

@@ -1,11 +1,10 @@
 package dev.quiesce.benchmarks.suite;
 
-import dev.quiesce.FenceMode;
+import dev.quiesce.benchmarks.results.Barrier;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.results.UsageException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import org.openjdk.jmh.profile.GCProfiler;
@@ -66,7 +65,7 @@ public final class JmhSettings {
     }
 
     Timing timing(Scenario scenario, Preset preset) {
-        boolean brief = preset == Preset.QUICK || preset == Preset.ALL;
+        boolean brief = preset.timing.equals(Preset.QUICK.timing);
         return overridden(preset.timing.stretched(brief ? scenario.stretch : 1));
     }
 
@@ -90,7 +89,7 @@ public final class JmhSettings {
                 .measurementIterations(timing.iterations())
                 .measurementTime(iteration)
                 .timeout(user.getTimeout().orElse(TimeValue.seconds(30 + timing.millis() / 1000)))
-                .jvmArgs(jvmArgs(scenario).toArray(String[]::new))
+                .jvmArgs(jvmArgs(scenario, subject).toArray(String[]::new))
                 .shouldFailOnError(true)
                 .addProfiler(ForkProfiler.class);
         heat.params().forEach(options::param);
@@ -112,11 +111,16 @@ public final class JmhSettings {
                         .convertTo(TimeUnit.MILLISECONDS));
     }
 
-    private List<String> jvmArgs(Scenario scenario) {
+    List<String> jvmArgs(Scenario scenario, Subject subject) {
         List<String> args = new ArrayList<>(HEAP);
-        args.add("-Dquiesce.fence=" + FenceMode.current().name().toLowerCase(Locale.ROOT));
-        if (Runtime.version().feature() >= 22) {
-            args.add("--enable-native-access=ALL-UNNAMED");
+        if (subject.noFlag() || scenario.fenced) {
+            args.add("-D" + ForkProfiler.REPORT_FENCE + "=true");
+        }
+        if (!subject.noFlag()) {
+            args.add("-Dquiesce.fence=" + (scenario.fenced ? Barrier.FULL : Barrier.current()).label());
+            if (Runtime.version().feature() >= 22) {
+                args.add("--enable-native-access=ALL-UNNAMED");
+            }
         }
         if (Runtime.version().feature() >= 23) {
             // JMH needs Unsafe, and Netty is slower without it.

@@ -2,16 +2,20 @@ package dev.quiesce.benchmarks.suite;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.quiesce.FenceMode;
+import dev.quiesce.benchmarks.results.Group;
+import dev.quiesce.benchmarks.results.Row;
 import dev.quiesce.benchmarks.results.UsageException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** The rows that a {@link Selection} comes to on this machine. */
 public final class Plan {
-    final List<Heat> heats = new ArrayList<>();
+    final List<Heat> heats;
     final Preset preset;
 
     /** Subjects that run under the same conditions. */
@@ -20,7 +24,20 @@ public final class Plan {
             Map<String, String> params,
             int threads,
             boolean oversubscribed,
-            List<Subject> subjects) {}
+            List<Subject> subjects) {
+        Heat keeping(Predicate<Subject> kept) {
+            return new Heat(
+                    scenario,
+                    params,
+                    threads,
+                    oversubscribed,
+                    subjects.stream().filter(kept).toList());
+        }
+
+        Group group(List<Row> rows) {
+            return new Group(params, threads, oversubscribed, rows);
+        }
+    }
 
     /**
      * Works out the rows.
@@ -44,8 +61,8 @@ public final class Plan {
                 "subject",
                 selection.subjects(),
                 Stream.concat(
-                        subjects.stream().map(Subject::name),
-                        subjects.stream().map(subject -> subject.role().label())));
+                        subjects.stream().filter(selection::canRun).map(Subject::label),
+                        subjects.stream().filter(selection::canRun).flatMap(Subject::selectors)));
         List<String> params = chosen.stream()
                 .flatMap(scenario -> scenario.params.keySet().stream())
                 .distinct()
@@ -58,7 +75,7 @@ public final class Plan {
         if (selection.threads().stream().anyMatch(count -> count < 1)) {
             throw new UsageException("A thread count must be 1 or more, but got " + selection.threads());
         }
-        chosen.forEach(scenario -> add(scenario, selection, cores));
+        heats = preset == Preset.TARGETS ? forTargets(all, chosen, selection, cores) : heats(chosen, selection, cores);
     }
 
     /** Returns how many rows there are. */
@@ -66,23 +83,52 @@ public final class Plan {
         return heats.stream().mapToInt(heat -> heat.subjects.size()).sum();
     }
 
-    private void add(Scenario scenario, Selection selection, int cores) {
+    /** The filters pick the rows to judge. Their rivals come too, from whichever scenario. */
+    private List<Heat> forTargets(List<Scenario> all, List<Scenario> chosen, Selection selection, int cores) {
+        List<Heat> candidates = new ArrayList<>();
+        for (Scenario scenario : all) {
+            Map<String, String> params = chosen.contains(scenario) ? selection.params() : Map.of();
+            Selection everyone =
+                    new Selection(preset, List.of(), List.of(), selection.threads(), params, selection.bothModes());
+            add(scenario, everyone, cores, candidates);
+        }
+        return TargetRows.of(
+                candidates,
+                (heat, subject) -> chosen.contains(heat.scenario) && selection.admits(subject),
+                FenceMode.current());
+    }
+
+    private List<Heat> heats(List<Scenario> scenarios, Selection selection, int cores) {
+        List<Heat> planned = new ArrayList<>();
+        scenarios.forEach(scenario -> add(scenario, selection, cores, planned));
+        return planned;
+    }
+
+    private void add(Scenario scenario, Selection selection, int cores, List<Heat> planned) {
+        boolean abridged = selection.isDefaultRun() && selection.subjects().isEmpty();
         for (Map<String, String> params : combinations(scenario, selection)) {
             List<Subject> subjects = scenario.subjects.stream()
                     .filter(selection::admits)
+                    .filter(selection::canRun)
+                    .filter(subject -> !abridged || scenario.isQuick(subject))
                     .filter(subject ->
                             params.entrySet().containsAll(subject.only().entrySet()))
                     .toList();
             for (int threads : subjects.isEmpty() ? List.<Integer>of() : threadCounts(scenario, selection, cores)) {
-                heats.add(new Heat(scenario, params, threads, threads + scenario.helperThreads > cores, subjects));
+                planned.add(new Heat(scenario, params, threads, threads + scenario.helperThreads > cores, subjects));
             }
         }
     }
 
     private List<Integer> threadCounts(Scenario scenario, Selection selection, int cores) {
-        return selection.threads().isEmpty() || scenario.threads.isFixed()
-                ? scenario.threads.on(cores, preset)
-                : selection.threads().stream().distinct().toList();
+        if (!selection.threads().isEmpty() && !scenario.threads.isFixed()) {
+            return selection.threads().stream().distinct().toList();
+        }
+        List<Integer> counts = scenario.threads.on(cores, preset);
+        // The fewest and the most, so that the default run takes no longer on a larger machine.
+        return selection.isDefaultRun() && counts.size() > 2
+                ? List.of(counts.get(0), counts.get(counts.size() - 1))
+                : counts;
     }
 
     private List<Map<String, String>> combinations(Scenario scenario, Selection selection) {

@@ -8,6 +8,8 @@ public enum Preset {
     QUICK(new Timing(1, 8, 15, 50)),
     /** Every scenario, timed as in {@link #QUICK}. */
     ALL(QUICK.timing),
+    /** Only the rows that the project's own targets need, timed as in {@link #QUICK}. */
+    TARGETS(QUICK.timing),
     /** Every scenario, with more parameter values and thread counts, and errors that span several JVMs. */
     FULL(new Timing(3, 5, 5, 500)),
     /** Every scenario, only to see that it works. The figures mean nothing. */

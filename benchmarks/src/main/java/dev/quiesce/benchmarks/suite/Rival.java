@@ -1,7 +1,8 @@
 package dev.quiesce.benchmarks.suite;
 
+import dev.quiesce.benchmarks.results.Family;
 import dev.quiesce.benchmarks.results.Point;
-import dev.quiesce.benchmarks.results.Role;
+import dev.quiesce.benchmarks.results.Row;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BiPredicate;
@@ -16,7 +17,31 @@ public record Rival(String label, BiPredicate<Point, Point> matches) {
     public static Rival bestPeer() {
         return new Rival(
                 "the best peer",
-                (own, other) -> own.sharesConditionsWith(other) && other.row().role() == Role.PEER);
+                (own, other) -> own.sharesConditionsWith(other) && other.row().setsRatios());
+    }
+
+    /** The fastest peer of one family under the same conditions. */
+    public static Rival bestPeer(Family family) {
+        return new Rival(
+                "the best " + family.label() + " peer",
+                (own, other) -> own.sharesConditionsWith(other) && other.row().family() == family);
+    }
+
+    /** Another of ours under the same conditions, with or without the flag as the judged row is. */
+    public static Rival inTheSameMode(String name) {
+        return new Rival(
+                name,
+                (own, other) -> own.sharesConditionsWith(other)
+                        && other.row().subject().equals(own.row().noFlag() ? name + Row.NO_FLAG : name));
+    }
+
+    /** A named subject, with as many threads, in another scenario that has the same unit. */
+    public static Rival subjectIn(String scenario, String name) {
+        return new Rival(
+                name + " in " + scenario,
+                (own, other) -> other.section().name().equals(scenario)
+                        && other.row().subject().equals(name)
+                        && own.group().threads() == other.group().threads());
     }
 
     /** A named subject under the same conditions. */

@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.runner.options.TimeValue;
 
@@ -39,6 +40,11 @@ public final class Scenario {
     int stretch = 1;
     int firstJdk;
     boolean quick;
+    List<String> quickSubjects = List.of();
+    boolean fenced;
+
+    @Nullable
+    String gaugeUnit;
 
     /**
      * Starts a declaration.
@@ -66,6 +72,28 @@ public final class Scenario {
     /** Adds subjects. */
     public Scenario subjects(List<Subject> more) {
         subjects.addAll(more);
+        return this;
+    }
+
+    /**
+     * Measures each of these subjects, already added, a second time in a JVM without native access. Those rows are left
+     * out where that would make no difference, or a fence mode was asked for.
+     */
+    public Scenario alsoWithoutFlag(String... names) {
+        for (String wanted : names) {
+            Subject usual = subjects.stream()
+                    .filter(subject -> subject.name().equals(wanted))
+                    .findFirst()
+                    .orElseThrow(() -> new IllegalArgumentException(name + " has no subject " + wanted + " yet"));
+            // Side by side, so that a change in the machine's speed falls on both.
+            subjects.add(subjects.indexOf(usual) + 1, usual.withoutFlag());
+        }
+        return this;
+    }
+
+    /** Gives every read a full fence, whatever the mode of the run. */
+    public Scenario fenced() {
+        fenced = true;
         return this;
     }
 
@@ -107,6 +135,12 @@ public final class Scenario {
         return this;
     }
 
+    /** Scores by what the benchmark gives to {@link Gauges#score} in each iteration. Less is better. */
+    public Scenario scoredByGauge(String unit) {
+        gaugeUnit = unit;
+        return this;
+    }
+
     /** Adds secondary figures. The benchmark gives all but {@link Metric#ALLOCATED} to {@link Gauges}. */
     public Scenario metrics(Metric... more) {
         metrics.addAll(List.of(more));
@@ -131,8 +165,13 @@ public final class Scenario {
         return this;
     }
 
-    /** Makes this part of the default run, which must stay near three minutes. */
-    public Scenario inQuickPreset() {
+    /**
+     * Makes this part of the default run, which must stay under four minutes.
+     *
+     * @param rows the names or roles of the rows that it takes, the strongest peers among them; none means all
+     */
+    public Scenario inQuickPreset(String... rows) {
+        quickSubjects = List.of(rows);
         quick = true;
         return this;
     }
@@ -158,15 +197,20 @@ public final class Scenario {
     /** Returns this scenario's entry in the list that the command line prints. */
     public String summary() {
         StringBuilder text = new StringBuilder(name + (quick ? " *" : "") + ": " + title + "\n    subjects: ")
-                .append(subjects.stream().map(Subject::name).collect(joining(", ")));
+                .append(subjects.stream().map(Subject::label).collect(joining(", ")));
         params.forEach((field, values) -> text.append("\n    " + field + ": " + String.join(", ", values)));
         return text.toString();
+    }
+
+    /** A strategy from another jar cannot be named in a declaration, and is always taken. */
+    boolean isQuick(Subject subject) {
+        return quickSubjects.isEmpty() || quickSubjects.stream().anyMatch(subject::isCalled) || subject.isOutsider();
     }
 
     Section section(List<Group> groups) {
         String time = TimeValue.tuToString(timeUnit);
         boolean throughput = mode == Mode.Throughput;
-        String unit = throughput ? "ops/" + time : time + "/op";
+        String unit = gaugeUnit != null ? gaugeUnit : throughput ? "ops/" + time : time + "/op";
         return new Section(name, title, description, unit, throughput, metrics, workloads, groups);
     }
 }

@@ -11,16 +11,18 @@ import java.util.stream.Stream;
  * What the user asked to run. An empty filter admits everything.
  *
  * @param scenarios names, in which {@code *} stands for any text
- * @param subjects names likewise, or roles
+ * @param subjects names likewise, roles or families
  * @param threads counts that replace those of the scenarios that scale
  * @param params values that replace those of the scenarios that have the parameter
+ * @param bothModes whether to add the rows that run without native access
  */
 public record Selection(
         Preset preset,
         List<String> scenarios,
         List<String> subjects,
         List<Integer> threads,
-        Map<String, String> params) {
+        Map<String, String> params,
+        boolean bothModes) {
     /** Returns whether the scenario filter admits {@code name}, or is empty. */
     public boolean admitsScenario(String name) {
         return scenarios.isEmpty() || scenarios.stream().anyMatch(pattern -> matches(pattern, name));
@@ -29,9 +31,11 @@ public record Selection(
     /** Returns whether the subject filter admits {@code subject}, or is empty. */
     public boolean admits(Subject subject) {
         return subjects.isEmpty()
-                || subjects.stream()
-                        .anyMatch(pattern -> matches(pattern, subject.name())
-                                || matches(pattern, subject.role().label()));
+                || subjects.stream().anyMatch(pattern -> subject.selectors().anyMatch(word -> matches(pattern, word)));
+    }
+
+    boolean canRun(Subject subject) {
+        return bothModes || !subject.noFlag();
     }
 
     boolean isDefaultRun() {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.quiesce.FenceMode;
 import dev.quiesce.benchmarks.results.Estimate;
 import dev.quiesce.benchmarks.results.Group;
+import dev.quiesce.benchmarks.results.Noise;
 import dev.quiesce.benchmarks.results.Numbers;
 import dev.quiesce.benchmarks.results.Point;
 import dev.quiesce.benchmarks.results.Results;
@@ -34,6 +35,7 @@ public final class SuiteRunner {
     private final PrintWriter progress;
     private final PrintStream log;
     private final List<RunResult> jmhResults = new ArrayList<>();
+    private final LoadProbe probe = LoadProbe.ofThisMachine();
     private int done;
     private int failures;
 
@@ -58,17 +60,20 @@ public final class SuiteRunner {
     public List<Section> run() throws InterruptedException {
         Map<Scenario, List<Group>> groups = new LinkedHashMap<>();
         for (Plan.Heat heat : plan.heats) {
-            String conditions = group(heat, List.of()).label();
+            String conditions = heat.group(List.of()).label();
             List<Row> rows = new ArrayList<>();
             for (Subject subject : heat.subjects()) {
                 progress.printf(
-                        "[%d/%d] %s, %s: %s ", ++done, plan.rows(), heat.scenario().name, conditions, subject.name());
+                        "[%d/%d] %s, %s: %s ", ++done, plan.rows(), heat.scenario().name, conditions, subject.label());
                 progress.flush();
                 Row row = measure(heat, subject);
                 progress.println(outcome(heat.scenario(), row));
                 rows.add(row);
+                if (plan.preset != Preset.SMOKE) {
+                    probe.check();
+                }
             }
-            groups.computeIfAbsent(heat.scenario(), unused -> new ArrayList<>()).add(group(heat, rows));
+            groups.computeIfAbsent(heat.scenario(), unused -> new ArrayList<>()).add(heat.group(rows));
         }
         return groups.entrySet().stream()
                 .map(entry -> entry.getKey().section(entry.getValue()))
@@ -86,6 +91,11 @@ public final class SuiteRunner {
                 .toList();
     }
 
+    /** Returns how often other programs were using the cores when a row had just ended. */
+    public Noise noise() {
+        return probe.noise();
+    }
+
     /** Returns how many rows threw. Those that this machine cannot run do not count. */
     public int failures() {
         return failures;
@@ -101,8 +111,9 @@ public final class SuiteRunner {
 
     private Row measure(Plan.Heat heat, Subject subject) throws InterruptedException {
         Scenario scenario = heat.scenario();
-        if (Runtime.version().feature() < scenario.firstJdk) {
-            return Row.absent(subject.name(), subject.role(), "needs JDK " + scenario.firstJdk + " or later");
+        int firstJdk = Math.max(scenario.firstJdk, subject.firstJdk());
+        if (Runtime.version().feature() < firstJdk) {
+            return subject.absent("needs JDK " + firstJdk + " or later");
         }
         Timing timing = settings.timing(scenario, plan.preset);
         Harness harness = subject.harness();
@@ -113,7 +124,7 @@ public final class SuiteRunner {
         } catch (RunnerException | IOException e) {
             failures++;
             e.printStackTrace(log);
-            return Row.absent(subject.name(), subject.role(), "failed (see jmh.log): " + rootCause(e));
+            return subject.absent("failed (see jmh.log): " + rootCause(e));
         }
     }
 
@@ -123,11 +134,7 @@ public final class SuiteRunner {
                         OutputFormatFactory.createFormatInstance(log, settings.verbosity()))
                 .runSingle();
         jmhResults.add(result);
-        return JmhFigures.row(subject, heat.scenario().metrics, result);
-    }
-
-    private static Group group(Plan.Heat heat, List<Row> rows) {
-        return new Group(heat.params(), heat.threads(), heat.oversubscribed(), rows);
+        return JmhFigures.row(subject, heat.scenario(), result);
     }
 
     private static String outcome(Scenario scenario, Row row) {

@@ -1,10 +1,13 @@
 package dev.quiesce.benchmarks.suite;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.quiesce.FenceMode;
 import dev.quiesce.benchmarks.results.Estimate;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.results.Numbers;
 import dev.quiesce.benchmarks.results.Point;
+import dev.quiesce.benchmarks.results.Row;
 import dev.quiesce.benchmarks.results.Verdict;
 import dev.quiesce.benchmarks.results.Verdict.Outcome;
 import java.math.BigDecimal;
@@ -13,6 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A goal for some rows of a scenario. Narrow it down first, and state the goal last. */
@@ -36,6 +40,13 @@ public final class Target {
         return new Target(Set.of(subjects));
     }
 
+    /** Starts a goal for each of {@code subjects}, with the native-access flag and without. */
+    public static Target inBothModes(String... subjects) {
+        return of(Stream.of(subjects)
+                .flatMap(subject -> Stream.of(subject, subject + Row.NO_FLAG))
+                .toArray(String[]::new));
+    }
+
     /** Applies only at this many threads. */
     public Target atThreads(int count) {
         applies = applies.and(point -> point.group().threads() == count);
@@ -48,7 +59,7 @@ public final class Target {
         return this;
     }
 
-    /** Applies only in this fence mode. */
+    /** Applies only where the run has this fence mode, whichever mode its rows without the flag end in. */
     public Target in(FenceMode mode) {
         fence = mode;
         return this;
@@ -75,26 +86,43 @@ public final class Target {
 
     /** The goal is no allocation. The scenario must declare {@link Metric#ALLOCATED}. */
     public Target allocatesNothing() {
-        return on(Metric.ALLOCATED);
+        return on(Metric.ALLOCATED).below(NO_ALLOCATION);
+    }
+
+    /** The goal is a metric under {@code limit}, in its own unit. Name the metric first. */
+    public Target below(double limit) {
+        factor = limit;
+        return this;
+    }
+
+    boolean appliesTo(Point point, FenceMode mode) {
+        return applies.test(point) && (fence == null || fence == mode);
+    }
+
+    boolean isRival(Point judged, Point other) {
+        return rival != null && rival.matches().test(judged, other);
     }
 
     /** Judges the rows of {@code scenario} among {@code run}, all the rows that were measured. */
     List<Verdict> judge(String scenario, List<Point> run, FenceMode mode) {
         return run.stream()
                 .filter(point -> point.section().name().equals(scenario))
-                .filter(applies.and(point -> fence == null || fence == mode))
-                .map(point -> rival == null ? judgeAllocation(point) : judgeAgainst(rival, point, run))
+                .filter(point -> appliesTo(point, mode))
+                .map(point -> rival == null ? judgeAgainstLimit(point) : judgeAgainst(rival, point, run))
                 .toList();
     }
 
-    private Verdict judgeAllocation(Point point) {
-        String goal = "no allocation";
+    private Verdict judgeAgainstLimit(Point point) {
+        Metric judged = requireNonNull(metric, "a limit needs a metric");
+        boolean allocation = judged.equals(Metric.ALLOCATED) && factor == NO_ALLOCATION;
+        String unit = " " + (allocation ? "B" : judged.unit());
+        String goal = allocation ? "no allocation" : judged.label() + " under " + Numbers.count(factor) + unit;
         return figure(point)
-                .map(bytes -> verdict(
+                .map(figure -> verdict(
                         point,
                         goal,
-                        Numbers.figure(bytes.value()) + " B",
-                        bytes.value() < NO_ALLOCATION ? Outcome.MET : Outcome.MISSED))
+                        Numbers.figure(figure.value()) + unit,
+                        figure.value() < factor ? Outcome.MET : Outcome.MISSED))
                 .orElseGet(() -> verdict(point, goal, "", Outcome.UNMEASURED));
     }
 

@@ -14,7 +14,9 @@ public enum ThreadCounts {
     /** Two, and one for each core. */
     CONTENDED,
     /** One, two, and one for each core. */
-    SCALING;
+    SCALING,
+    /** Four for each core. */
+    CROWDED;
 
     boolean isFixed() {
         return this == ONE || this == TWO;
@@ -28,8 +30,9 @@ public enum ThreadCounts {
             case BESIDE_A_HELPER -> IntStream.of(1, Math.max(1, cores - 1));
             case CONTENDED -> IntStream.of(2, Math.max(2, cores));
             case SCALING -> IntStream.of(1, 2, cores);
+            case CROWDED -> IntStream.of(4 * cores);
         };
-        IntStream more = preset == Preset.FULL && !isFixed()
+        IntStream more = preset == Preset.FULL && !isFixed() && this != CROWDED
                 ? IntStream.iterate(1, count -> count <= 2 * cores, count -> 2 * count)
                 : IntStream.empty();
         return IntStream.concat(usual, more).distinct().sorted().boxed().toList();

@@ -54,7 +54,8 @@ const charts = (() => {
 
   /** Dashed lines at the floor and the best peer, labelled at two heights so that they never collide. */
   function references(points) {
-    const line = (role, label, distance) => points.filter(point => point.role === role).slice(0, 1).map(point => ({
+    const yardsticks = points.filter(point => point.family !== 'RETRYING');
+    const line = (role, label, distance) => yardsticks.filter(point => point.role === role).slice(0, 1).map(point => ({
       xAxis: point.score.value,
       lineStyle: {color: colour(point), type: 'dashed'},
       label: {formatter: label, position: 'start', distance, color: colour(point), fontSize: 11},

@@ -31,7 +31,8 @@ function fill(id, data) {
   return [...element.tBodies[0].rows];
 }
 
-function showMachine({machine, started, method, baseline}) {
+function showMachine({machine, started, method, baseline, warning, legend}) {
+  Object.assign(byId('warning'), {textContent: warning, hidden: warning === ''});
   const facts = {
     'Processor': `${machine.cores} cores of ${machine.cpu}`,
     'System': machine.os,
@@ -41,13 +42,13 @@ function showMachine({machine, started, method, baseline}) {
   for (const [name, value] of Object.entries(facts)) {
     byId('machine').append(make('div', {}, make('dt', {}, name), make('dd', {}, value)));
   }
-  byId('method').append(`Started ${started}. ${method}. Fence mode: ${machine.fenceReason}. ${baseline}`);
+  byId('method').append(`Started ${started}. ${method}. Fence mode: ${machine.fenceReason}. ${legend.join(' ')} ${baseline}`);
 }
 
 function showAdvice(advice) {
   const small = text => make('small', {}, text);
   fill('advice', {
-    headings: ['Workload', 'Best strategy', 'Next best', 'Against the best peer', 'Better still, by a special API'],
+    headings: ['Workload', 'Best strategy', 'Next best', 'Against the best peers', 'Better still, by a special API'],
     rows: advice.map(item => [
       [link('scenario-' + item.scenario, item.need), small(item.conditions)],
       [

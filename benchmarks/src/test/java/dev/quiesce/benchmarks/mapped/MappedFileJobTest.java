@@ -5,8 +5,8 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.quiesce.ReclamationDomain;
 import dev.quiesce.benchmarks.results.MappedRun;
+import dev.quiesce.benchmarks.suite.Subject;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,7 +30,7 @@ class MappedFileJobTest {
     }
 
     static List<String> strategies() {
-        return ReclamationDomain.strategies();
+        return Subject.strategies().stream().map(Subject::name).toList();
     }
 
     @ParameterizedTest

@@ -5,6 +5,7 @@ import static dev.quiesce.benchmarks.results.Samples.row;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.quiesce.benchmarks.results.Group;
+import dev.quiesce.benchmarks.results.Noise;
 import dev.quiesce.benchmarks.results.Role;
 import dev.quiesce.benchmarks.results.Row;
 import dev.quiesce.benchmarks.results.Samples;
@@ -62,5 +63,18 @@ class AdviceTest {
         assertEquals(
                 "2 threads",
                 advice(group(1, rcu), group(2, rcu), group(4, rcu)).get(0).conditions());
+    }
+
+    @Test
+    void itGivesBothModesAndTheLeadOverEachFamily() {
+        Advice speed = advice(Samples.families()).get(0);
+
+        assertEquals("2.00 ns/op; 4.00 ns/op with no flag", speed.figure());
+        assertEquals("4.00x faster than flag. 20.0x faster than lock", speed.peer());
+    }
+
+    @Test
+    void aNoisyRunRecommendsNothing() {
+        assertEquals(List.of(), Advice.of(Samples.with(new Noise(4, 4), Samples.typical())));
     }
 }

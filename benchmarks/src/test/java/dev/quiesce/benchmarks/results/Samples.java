@@ -19,6 +19,34 @@ public final class Samples {
                 subject, role, new Estimate(score, error), Map.of(Metric.PEAK_GARBAGE.name(), peakGarbage), null);
     }
 
+    public static Row peer(String subject, Family family, double score) {
+        return new Row(subject, Role.PEER, new Estimate(score, 0.0), Map.of(), null, family, null);
+    }
+
+    /** Has a row without the flag, and peers of every family. */
+    public static Group families() {
+        return group(
+                1,
+                peer("arena", Family.RETRYING, 1),
+                row("rcu", Role.OURS, 2, 0),
+                new Row("rcu/no-flag", Role.OURS, new Estimate(4, 0.0), Map.of(), null, null, "handshake"),
+                peer("flag", Family.SCALABLE, 8),
+                peer("stripes", Family.SCALABLE, 16),
+                peer("lock", Family.SHARED, 40));
+    }
+
+    public static Results with(Noise noise, Results run) {
+        return new Results(
+                run.started(),
+                run.machine(),
+                run.method(),
+                run.strategies(),
+                run.mappedFile(),
+                run.scenarios(),
+                run.targets(),
+                noise);
+    }
+
     public static Group group(int threads, Row... rows) {
         return new Group(Map.of(), threads, threads > 2, List.of(rows));
     }
@@ -45,7 +73,8 @@ public final class Samples {
                 List.of("epoch", "hazptr", "rcu"),
                 List.of(new MappedRun("rcu", 10, 2, 2, 0, 0)),
                 List.of(section),
-                List.of(new Verdict("read", "1 thread", "rcu", "a goal", "5.00x", Verdict.Outcome.MET)));
+                List.of(new Verdict("read", "1 thread", "rcu", "a goal", "5.00x", Verdict.Outcome.MET)),
+                null);
     }
 
     /** Has every role, a missing row, an awkward name, and both a narrow and a wide spread. */

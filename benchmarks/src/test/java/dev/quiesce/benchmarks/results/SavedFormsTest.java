@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SavedFormsTest {
     private static final String SAVED = ResultsJson.render(Samples.typical());
@@ -53,6 +54,9 @@ class SavedFormsTest {
                 "{\"quiesceResultsFormat\": 1}",
                 SAVED.substring(0, SAVED.length() / 2),
                 SAVED + "}",
+                SAVED.replace("Format\": 1", "Format\": 1.5"),
+                SAVED.replace("Format\": 1", "Format\": null"),
+                SAVED.replace("900.0", "-900.0"),
                 SAVED.replace("\"OURS\"", "\"THEIRS\""),
                 SAVED.replace("\"value\": 2.0", "\"value\": \"fast\""),
                 SAVED.replace("\"value\": 2.0", "\"value\": -2.0"),
@@ -91,5 +95,40 @@ class SavedFormsTest {
         assertEquals("'" + Samples.AWKWARD_NAME, lines.get(1).get("subject"));
         assertEquals("no compiler", lines.get(5).get("missing"));
         assertEquals("true", lines.get(6).get("oversubscribed"));
+    }
+
+    @Test
+    void familiesModesAndNoiseReadBackEqual() throws IOException {
+        Results run = Samples.with(new Noise(9, 1), Samples.run(Samples.section(false, Samples.families())));
+
+        assertEquals(run, read(ResultsJson.render(run)));
+        assertTrue(ResultsCsv.render(run).lines().anyMatch(line -> line.matches(".*rcu/no-flag.*handshake.*")));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
+    void anyUnicodeEncodingOpensWithOrWithoutItsMark(String encoding) throws IOException {
+        String text = SAVED.replace("Test CPU", "Xeon\u00AE").replace("\n", "\r\n");
+        for (String mark : List.of("", "\uFEFF")) {
+            Path file = Files.write(folder.resolve("encoded.json"), (mark + text).getBytes(encoding));
+
+            assertEquals(read(text), ResultsJson.read(file));
+        }
+    }
+
+    @Test
+    void aCodePageIsRefusedRatherThanGuessed() throws IOException {
+        Path file = Files.writeString(
+                folder.resolve("latin.json"), SAVED.replace("Test CPU", "Xeon\u00AE"), StandardCharsets.ISO_8859_1);
+
+        assertTrue(assertThrows(UsageException.class, () -> ResultsJson.read(file))
+                .getMessage()
+                .contains("save it again as UTF-8"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"1.0", "1e0", "\"1\""})
+    void theFormatIsANumberHoweverItIsSpelled(String one) throws IOException {
+        assertEquals(Samples.typical(), read(SAVED.replace("Format\": 1", "Format\": " + one)));
     }
 }

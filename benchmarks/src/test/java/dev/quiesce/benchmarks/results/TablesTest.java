@@ -5,6 +5,7 @@ import static dev.quiesce.benchmarks.results.Samples.row;
 import static dev.quiesce.benchmarks.results.Samples.run;
 import static dev.quiesce.benchmarks.results.Samples.section;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.List;
@@ -50,5 +51,38 @@ class TablesTest {
         assertTrue(text.contains("liburcu is missing: no compiler"), text);
         assertTrue(text.contains("read: 4 threads (more threads than cores)"), text);
         assertTrue(text.contains("JDK 17, fence mode full"), text);
+    }
+
+    @Test
+    void eachFamilyHasItsRatioAndARetryingPeerSetsNone() {
+        Results results = run(section(false, Samples.families()));
+
+        assertEquals(
+                List.of("8.00x", "4.00x", "2.00x", "best", "0.50x", "0.20x"),
+                column(results, null, "vs best scalable"));
+        assertEquals(
+                List.of("40.0x", "20.0x", "10.0x", "5.00x", "2.50x", "best"), column(results, null, "vs best shared"));
+        assertTrue(
+                new Tables(results, null).text().contains("without --enable-native-access, in fence mode handshake"));
+    }
+
+    @Test
+    void aBusyMachineIsTheFirstThingSaid() {
+        Tables busy = new Tables(Samples.with(new Noise(10, 2), Samples.typical()), null);
+        Tables idle = new Tables(Samples.with(new Noise(10, 1), Samples.typical()), null);
+
+        assertTrue(busy.text().strip().startsWith("WARNING: These figures are noisy: other programs"), busy.text());
+        assertTrue(busy.targetsText().strip().startsWith("WARNING"), busy.targetsText());
+        assertFalse(idle.text().contains("WARNING"), idle.text());
+    }
+
+    @Test
+    void wideErrorsAreNoiseAtOneThreadButNotUnderContention() {
+        Row wide = row("rcu", Role.OURS, 10, 3);
+        Row[] rows = {wide, wide, wide, row("lock", Role.PEER, 10, 0.1)};
+
+        assertTrue(
+                Noise.warning(run(section(false, group(1, rows)))).orElseThrow().contains("3 of the 4 rows"));
+        assertTrue(Noise.warning(run(section(false, group(2, rows)))).isEmpty());
     }
 }

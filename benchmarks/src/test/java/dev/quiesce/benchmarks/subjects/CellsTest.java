@@ -4,24 +4,30 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.quiesce.benchmarks.results.Family;
 import dev.quiesce.benchmarks.results.Role;
 import dev.quiesce.benchmarks.suite.Background;
 import dev.quiesce.benchmarks.suite.Subject;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledForJreRange;
+import org.junit.jupiter.api.condition.JRE;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A subject that did not really protect its readers, or never closed anything, would be fast for no good reason. */
 @Timeout(30)
 class CellsTest {
     static Stream<String> protecting() {
         return Cells.with().stream()
-                .filter(subject -> subject.role() != Role.FLOOR)
+                .filter(subject -> subject.role() != Role.FLOOR && subject.family() != Family.RETRYING)
                 .map(Subject::name);
     }
 
@@ -42,6 +48,43 @@ class CellsTest {
         try (Cell cell = Cells.create(subject, new Payload());
                 Reader reader = cell.openReader()) {
             assertEquals(Reader.BATCH, reader.readBatch());
+        }
+    }
+
+    @Test
+    @EnabledForJreRange(min = JRE.JAVA_22)
+    void anArenasReaderStartsAgainWhenItsPayloadIsClosedUnderIt() {
+        Payload first = new Payload();
+        List<Integer> seen = new ArrayList<>();
+        try (Cell cell = Cells.create("arena", first);
+                Reader reader = cell.openReader()) {
+            int result = reader.read(payload -> {
+                if (seen.isEmpty()) {
+                    cell.replace(new Payload());
+                }
+                seen.add(payload.value());
+                return payload.value();
+            });
+
+            assertEquals(List.of(0, 1), seen);
+            assertEquals(1, result);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"ignite", "striped-counter", "thread-flag"})
+    void aScalablePeersWriterNeverClosesWhatABusyReaderHas(String subject) {
+        try (Cell cell = Cells.create(subject, new Payload());
+                Background busy = Background.start(running -> {
+                    try (Reader reader = cell.openReader()) {
+                        while (running.getAsBoolean()) {
+                            assertEquals(Reader.BATCH, reader.readBatch());
+                        }
+                    }
+                })) {
+            for (int i = 0; i < 5_000; i++) {
+                cell.replace(new Payload());
+            }
         }
     }
 

@@ -52,4 +52,27 @@ class DeclarationsTest {
                 .map(argument -> argument.substring(flag.length()))
                 .toList();
     }
+
+    @Test
+    void theDefaultRunNamesOnlySubjectsThatExist() {
+        for (Scenario scenario : Scenarios.all()) {
+            for (String row : scenario.quickSubjects) {
+                assertTrue(
+                        scenario.subjects.stream().anyMatch(subject -> subject.isCalled(row)),
+                        scenario.name + " " + row);
+            }
+        }
+    }
+
+    @Test
+    void aRowWithoutTheFlagIsToldNothingAboutFences() {
+        List<String> options = new JmhSettings(List.of())
+                .jvmArgs(Scenarios.all().get(0), Subject.ours("rcu").withoutFlag());
+
+        assertEquals(
+                List.of(),
+                options.stream()
+                        .filter(option -> option.contains("native-access") || option.contains("quiesce.fence"))
+                        .toList());
+    }
 }

@@ -2,7 +2,11 @@ package dev.quiesce.benchmarks.suite;
 
 import static java.util.stream.Collectors.joining;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.quiesce.ReclamationDomain;
+import dev.quiesce.benchmarks.Scenarios;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -20,7 +24,7 @@ class PlanTest {
                     .helperThreads(1));
 
     private List<String> plan(Preset preset, List<String> names, List<String> subjects, Map<String, String> params) {
-        return new Plan(scenarios, List.of(), new Selection(preset, names, subjects, List.of(), params), 6)
+        return new Plan(scenarios, List.of(), new Selection(preset, names, subjects, List.of(), params, false), 6)
                 .heats.stream()
                         .map(heat -> heat.params().values() + " " + heat.threads()
                                 + (heat.oversubscribed() ? "! " : " ")
@@ -54,5 +58,54 @@ class PlanTest {
     void rolesAndParametersFilter() {
         assertEquals(List.of("[low] 1 lock"), plan(Preset.ALL, List.of(), List.of("peer"), Map.of()));
         assertEquals(List.of("[extreme] 1 rcu"), plan(Preset.QUICK, List.of(), List.of(), Map.of("load", "extreme")));
+    }
+
+    private static List<String> rows(Preset preset, List<String> scenarios, List<String> subjects, boolean bothModes) {
+        Selection selection = new Selection(preset, scenarios, subjects, List.of(), Map.of(), bothModes);
+        return new Plan(Scenarios.all(), List.of(), selection, 2)
+                .heats.stream()
+                        .flatMap(heat ->
+                                heat.subjects().stream().map(subject -> heat.scenario().name + " " + subject.label()))
+                        .toList();
+    }
+
+    @Test
+    void aSubjectRunsInBothModesWhereTheyDiffer() {
+        assertEquals(
+                List.of("write rcu", "write rcu/no-flag"), rows(Preset.QUICK, List.of("write"), List.of("rcu"), true));
+        assertEquals(List.of("write rcu/no-flag"), rows(Preset.QUICK, List.of("write"), List.of("rcu/no-flag"), true));
+        assertEquals(List.of("write rcu"), rows(Preset.QUICK, List.of("write"), List.of("rcu"), false));
+    }
+
+    @Test
+    void theTargetsPresetBringsEachRivalAndNothingElse() {
+        assertEquals(
+                List.of("write hazptr", "write netty"),
+                rows(Preset.TARGETS, List.of("write"), List.of("hazptr"), false));
+        assertEquals(
+                List.of("read-virtual rcu/no-flag", "read-fenced rcu"),
+                rows(Preset.TARGETS, List.of("read-virtual"), List.of("rcu/no-flag"), true));
+    }
+
+    @Test
+    void theDefaultRunHasBothModesAndOtherJarsStrategiesButNeverChecked() {
+        List<String> rows = rows(Preset.QUICK, List.of(), List.of(), true);
+
+        assertTrue(
+                rows.containsAll(List.of("read rcu", "read rcu/no-flag", "read ignite", "write outside")),
+                rows.toString());
+        assertTrue(ReclamationDomain.strategies().contains("checked"));
+        assertTrue(rows(Preset.FULL, List.of(), List.of(), true).stream().noneMatch(row -> row.endsWith(" checked")));
+    }
+
+    @Test
+    void theDefaultRunIsPlannedForUnderFourMinutesOnAnyMachine() {
+        for (int cores : List.of(2, 64)) {
+            Selection everything = new Selection(Preset.QUICK, List.of(), List.of(), List.of(), Map.of(), true);
+            Duration time = SuiteRunner.estimate(
+                    new Plan(Scenarios.all(), List.of(), everything, cores), new JmhSettings(List.of()));
+
+            assertTrue(time.toMinutes() < 4, time + " on " + cores + " cores");
+        }
     }
 }

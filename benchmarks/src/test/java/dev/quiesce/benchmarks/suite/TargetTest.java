@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.quiesce.FenceMode;
 import dev.quiesce.benchmarks.results.Estimate;
+import dev.quiesce.benchmarks.results.Family;
 import dev.quiesce.benchmarks.results.Group;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.results.Results;
@@ -96,5 +97,23 @@ class TargetTest {
                         false,
                         group(1, allocating.apply(0.001)),
                         group(2, allocating.apply(16.0))));
+    }
+
+    @Test
+    void bothModesAreJudgedAgainstTheBestOfAFamily() {
+        assertEquals(
+                List.of("4.00x MET", "2.00x MISSED"),
+                judge(Target.inBothModes("rcu").speed(3, Rival.bestPeer(Family.SCALABLE)), false, Samples.families()));
+    }
+
+    @Test
+    void aMetricCanHaveAFixedLimit() {
+        assertEquals(
+                List.of("9.00 objects MET", "11.0 objects MISSED"),
+                judge(
+                        Target.of("rcu").on(Metric.PEAK_GARBAGE).below(10),
+                        false,
+                        group(1, row("rcu", Role.OURS, 1, 0, 9)),
+                        group(2, row("rcu", Role.OURS, 1, 0, 11))));
     }
 }
