@@ -1,0 +1,307 @@
+package dev.quiesce.cache;
+
+import static dev.quiesce.contract.Checks.BRIEFLY;
+import static dev.quiesce.contract.Checks.assertRefused;
+import static dev.quiesce.contract.Eventually.PATIENCE;
+import static dev.quiesce.contract.Eventually.eventually;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.quiesce.DomainOptions;
+import dev.quiesce.Guard;
+import dev.quiesce.ReclamationDomain;
+import dev.quiesce.Reloadable;
+import dev.quiesce.Retained;
+import dev.quiesce.contract.Blocker;
+import dev.quiesce.contract.Resource;
+import dev.quiesce.contract.Worker;
+import java.io.IOException;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** Reloadable belongs to rcu-api, which has no strategy to test it with. */
+class ReloadableTest extends UnderEachStrategy {
+    private final Resource first = new Resource();
+    private final Resource second = new Resource();
+    private Reloadable<Resource> reloadable;
+
+    @BeforeEach
+    void create() {
+        reloadable = Reloadable.of(domain, first);
+    }
+
+    @Test
+    void replacedValueOutlivesItsReader() {
+        CompletableFuture<Void> disposed = reloadable.read(value -> {
+            CompletableFuture<Void> pending = reloadable.set(second);
+            domain.reclaim();
+            value.use();
+            assertFalse(pending.isDone());
+            assertSame(second, reloadable.read(next -> next));
+            return pending;
+        });
+        awaitDone(disposed);
+        first.assertDisposedOnce();
+        second.use();
+    }
+
+    @Test
+    void readPassesOnWhatItsUseThrows() {
+        IOException failure = new IOException();
+        assertSame(
+                failure,
+                assertThrows(
+                        IOException.class,
+                        () -> reloadable.read(value -> {
+                            throw failure;
+                        })));
+        reloadable.close();
+        first.assertDisposedOnce();
+    }
+
+    @Test
+    void getNeedsAGuardOfTheSameDomain() {
+        try (ReclamationDomain other = ReclamationDomain.create("rcu");
+                Guard foreign = other.enter();
+                Guard guard = domain.enter()) {
+            assertThrows(IllegalArgumentException.class, () -> reloadable.get(foreign));
+            assertSame(first, reloadable.get(guard));
+        }
+    }
+
+    @Test
+    void retainHoldsUpItsOwnValueAndNoOther() {
+        Retained<Resource> held = worker().call(reloadable::retain);
+        CompletableFuture<Void> firstDisposed = reloadable.set(second);
+        awaitDone(reloadable.set(new Resource()));
+        second.assertDisposedOnce();
+        held.get().use();
+        assertFalse(firstDisposed.isDone());
+        held.close();
+        awaitDone(firstDisposed);
+        first.assertDisposedOnce();
+    }
+
+    @Test
+    void retainedThatIsClosedTwiceReleasesOnce() {
+        try (Retained<Resource> other = reloadable.retain()) {
+            Retained<Resource> twice = reloadable.retain();
+            reloadable.set(second);
+            twice.close();
+            twice.close();
+            assertRefused(twice::get, "closed");
+            assertEquals(1, reloadable.retainCount());
+            reclaim();
+            other.get().use();
+        }
+    }
+
+    @Test
+    void droppedRetainedFailsCloseAndCostsNoOtherValue() {
+        awaitCollection(new WeakReference<>(reloadable.retain()));
+        CompletableFuture<Void> disposed = reloadable.set(second);
+        assertRefused(reloadable::close, "Retained", "dropped");
+        assertTrue(disposed.isCompletedExceptionally());
+        first.use();
+        second.assertDisposedOnce();
+    }
+
+    @Test
+    void settingTheCurrentValueChangesNothing() {
+        assertTrue(reloadable.set(first).isDone());
+        assertTrue(reloadable.compareAndSet(first, first));
+        reclaim();
+        first.use();
+    }
+
+    @Test
+    void retainedValueMayBeSetAgain() {
+        CompletableFuture<Void> disposed;
+        try (Retained<Resource> held = reloadable.retain()) {
+            disposed = reloadable.set(second);
+            reclaim();
+            awaitDone(reloadable.set(held.get()));
+        }
+        reclaim();
+        first.use();
+        assertFalse(disposed.isDone());
+        reloadable.close();
+        assertTrue(disposed.isDone());
+        first.assertDisposedOnce();
+    }
+
+    @Test
+    void guardedValueMayBeSetAgainAndReplacedAgain() {
+        reloadable.read(value -> {
+            reloadable.set(second);
+            reloadable.set(value);
+            reloadable.set(new Resource());
+            domain.reclaim();
+            value.use();
+            return null;
+        });
+        reloadable.close();
+        first.assertDisposedOnce();
+        second.assertDisposedOnce();
+    }
+
+    @Test
+    void failedCompareAndSetLeavesTheValueWithItsCaller() {
+        assertFalse(reloadable.compareAndSet(new Resource(), second));
+        reloadable.close();
+        assertFalse(reloadable.compareAndSet(first, second));
+        second.use();
+    }
+
+    @Test
+    void nullIsRefused() {
+        assertThrows(NullPointerException.class, () -> reloadable.set(null));
+        assertThrows(NullPointerException.class, () -> Reloadable.of(domain, null));
+        assertSame(first, reloadable.read(value -> value));
+    }
+
+    @Test
+    void closeRefusesReadsAndDisposesOfWhatIsSetLater() {
+        reloadable.close();
+        first.assertDisposedOnce();
+        assertRefused(() -> reloadable.read(value -> value), "Reloadable is closed");
+        assertRefused(reloadable::retain, "Reloadable is closed");
+        assertRefused(() -> reloadable.readAsync(CompletableFuture::completedFuture), "Reloadable is closed");
+        assertRefused(() -> reloadable.set(second), "Reloadable is closed");
+        second.assertDisposedOnce();
+        assertFalse(domain.isClosed());
+        reloadable.close();
+    }
+
+    @Test
+    void heldValueThatIsSetAfterCloseIsNotDisposedUnderItsHolder() throws InterruptedException {
+        try (Retained<Resource> held = reloadable.retain()) {
+            assertFalse(reloadable.close(BRIEFLY));
+            assertRefused(() -> reloadable.set(held.get()), "closed");
+            first.use();
+        }
+        assertTrue(reloadable.close(PATIENCE));
+        first.assertDisposedOnce();
+    }
+
+    @Test
+    void closeWaitsForAHolderThroughAnInterrupt() {
+        goOffline();
+        Retained<Resource> held = reloadable.retain();
+        Worker closer = worker();
+        Worker.Step<Boolean> closing = closer.submit(() -> {
+            Thread.currentThread().interrupt();
+            reloadable.close();
+            return Thread.interrupted();
+        });
+        closing.assertBlocked();
+        held.close();
+        assertTrue(closing.join());
+        first.assertDisposedOnce();
+    }
+
+    @Test
+    void interruptedTimedCloseStillCloses() {
+        goOffline();
+        Thread.currentThread().interrupt();
+        assertThrows(InterruptedException.class, () -> reloadable.close(PATIENCE));
+        first.awaitDisposal();
+    }
+
+    @Test
+    void closeInsideAReadThrowsAndChangesNothing() {
+        assertRefused(() -> reloadable.read(value -> reloadable.close(PATIENCE)), "own", "guard");
+        assertSame(first, reloadable.read(value -> value));
+        awaitDone(reloadable.read(value -> reloadable.closeAsync()));
+        first.assertDisposedOnce();
+    }
+
+    @Test
+    void timedCloseDoesNotWaitBehindADisposer() throws InterruptedException {
+        useDomain(DomainOptions.defaults().withReclaimThreshold(0));
+        goOffline();
+        Blocker slow = new Blocker();
+        Reloadable<Blocker> blocked = Reloadable.of(domain, slow);
+        assertFalse(blocked.close(BRIEFLY));
+        slow.awaitBegun();
+        slow.release();
+        assertTrue(blocked.close(PATIENCE));
+    }
+
+    @Test
+    void closeNeedsNoBackgroundThread() throws InterruptedException {
+        useDomain(DomainOptions.defaults().withBackgroundReclaim(false));
+        Reloadable.of(domain, first).close();
+        first.assertDisposedOnce();
+        assertTrue(Reloadable.of(domain, second).close(Duration.ZERO));
+        second.assertDisposedOnce();
+    }
+
+    @Test
+    void closingTheDomainFirstLosesNothing() {
+        Retained<Resource> held = reloadable.retain();
+        domain.close();
+        assertRefused(reloadable::retain, "domain is closed");
+        assertRefused(() -> reloadable.set(second), "domain is closed");
+        second.assertDisposedOnce();
+        reloadable.closeAsync();
+        first.use();
+        held.close();
+        reloadable.close();
+        first.assertDisposedOnce();
+    }
+
+    @Test
+    void failingDisposerGoesToTheHandlerAndStillCountsAsDone() {
+        IOException failure = new IOException();
+        Reloadable.of(domain, "value", value -> {
+                    throw failure;
+                })
+                .close();
+        eventually("the handler is told", () -> failures.remove(failure));
+    }
+
+    @Test
+    void readAsyncHoldsTheValuePastATimeOutAndACancel() {
+        CompletableFuture<String> task = new CompletableFuture<>();
+        CompletableFuture<String> timed = reloadable.readAsync(value -> task).orTimeout(1, TimeUnit.MILLISECONDS);
+        assertInstanceOf(
+                TimeoutException.class,
+                assertThrows(CompletionException.class, timed::join).getCause());
+        reloadable.readAsync(value -> task).cancel(true);
+        CompletableFuture<Void> disposed = reloadable.set(second);
+        reclaim();
+        first.use();
+        assertEquals(2, reloadable.retainCount());
+        task.complete("done");
+        awaitDone(disposed);
+        first.assertDisposedOnce();
+    }
+
+    @Test
+    void readAsyncMirrorsItsStageAndLetsGoIfThereIsNone() {
+        RuntimeException failure = new RuntimeException();
+        assertSame(
+                first, reloadable.readAsync(CompletableFuture::completedFuture).join());
+        assertSame(failure, causeOf(reloadable.readAsync(value -> CompletableFuture.failedFuture(failure))));
+        assertSame(failure, causeOf(reloadable.readAsync(value -> {
+            throw failure;
+        })));
+        assertInstanceOf(NullPointerException.class, causeOf(reloadable.readAsync(value -> null)));
+        assertEquals(0, reloadable.retainCount());
+    }
+
+    private static Throwable causeOf(CompletableFuture<?> future) {
+        return assertThrows(CompletionException.class, future::join).getCause();
+    }
+}

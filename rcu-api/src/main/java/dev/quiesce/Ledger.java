@@ -1,0 +1,235 @@
+package dev.quiesce;
+
+import java.lang.ref.WeakReference;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Counts the holds on each value of a {@link Reloadable}, and disposes of a value when its last hold ends.
+ *
+ * <p>Each time that a value is made current it gets a new hold, which is what guards protect and what is retired. Each
+ * {@link Retained} has one too, retired only if it is the last, so that every disposer runs in the domain. A hold stays
+ * due until the domain accepts it: an error only puts that off. The monitor guards all state, and no user's code.
+ */
+final class Ledger<T> {
+    static final String DROPPED = "A Retained was dropped unclosed, so its value stays open; close every Retained";
+
+    final Account all = new Account(); // Has one hold for each value not yet disposed.
+    private final AtomicReference<@Nullable Hold> current = new AtomicReference<>();
+    private final IdentityHashMap<T, Account> accounts = new IdentityHashMap<>(1);
+    private final Set<Hold> retained = new HashSet<>(2);
+    private final ReclamationDomain domain;
+    private final Disposer<? super T> disposer;
+    private @Nullable Hold due;
+
+    Ledger(ReclamationDomain domain, T first, Disposer<? super T> disposer) {
+        this.domain = domain;
+        this.disposer = disposer;
+        link(first);
+    }
+
+    T protect(Guard guard) {
+        return requireOpen(guard.protect(current)).value;
+    }
+
+    synchronized Retained<T> retain() {
+        Hold linked = requireOpen(domain.isClosed() ? null : current.get());
+        var handle = new Retained<T>() {
+            final Hold hold = new Hold(linked.value, linked.account, this);
+
+            @Override
+            public T get() {
+                if (hold.refersTo(null)) {
+                    throw new IllegalStateException("This Retained is closed; retain the value again");
+                }
+                return hold.value;
+            }
+
+            @Override
+            public void close() {
+                synchronized (this) { // Keeps us reachable, or a sweep could take us for dropped.
+                    release(hold, false);
+                    hold.clear();
+                }
+                retireDue();
+            }
+        };
+        retained.add(handle.hold);
+        linked.account.holds++;
+        return handle;
+    }
+
+    /** Returns null, having changed nothing, if closed or if the current value is not the one expected. */
+    synchronized @Nullable CompletableFuture<Void> replace(@Nullable T expected, T next) {
+        Hold old = current.get();
+        if (old == null || domain.isClosed() || (expected != null && old.value != expected)) {
+            return null;
+        } else if (old.value == next) {
+            return CompletableFuture.completedFuture(null);
+        }
+        CompletableFuture<Void> disposed = old.account.settled.copy();
+        link(next);
+        makeDue(old);
+        return disposed;
+    }
+
+    private void link(T value) {
+        Hold hold = new Hold(value, accounts.getOrDefault(value, new Account()), null);
+        all.holds += accounts.put(value, hold.account) == null ? 1 : 0;
+        hold.account.holds++;
+        current.set(hold); // Pairs with protect: the unlink of the old hold, which must precede its retirement.
+    }
+
+    synchronized void unlink() {
+        makeDue(current.getAndSet(null)); // Pairs with protect, as in link.
+    }
+
+    private synchronized void makeDue(@Nullable Hold hold) {
+        if (hold != null) {
+            hold.nextDue = due;
+            due = hold;
+        }
+    }
+
+    private synchronized @Nullable Hold takeDue() {
+        Hold hold = due;
+        due = hold == null ? null : hold.nextDue;
+        return hold;
+    }
+
+    void retireDue() {
+        for (Hold hold = takeDue(); hold != null; hold = takeDue()) {
+            try {
+                retire(hold);
+            } catch (VirtualMachineError exhausted) {
+                makeDue(hold); // It needs no memory, and no more stack than takeDue did.
+                return;
+            }
+        }
+    }
+
+    private void retire(Hold hold) {
+        try {
+            domain.retire(hold);
+        } catch (IllegalStateException closed) { // Its barrier now waits for the guards that are still open.
+            var unused = domain.barrierAsync().thenRun(() -> closeOrLog(hold));
+        }
+    }
+
+    /** Disposes of a value that came too late, unless it is ours already, and returns the error for its caller. */
+    IllegalStateException refuse(T value) {
+        synchronized (this) {
+            if (accounts.containsKey(value)) {
+                return closed();
+            }
+        }
+        closeOrLog(() -> disposer.dispose(value));
+        return closed();
+    }
+
+    private static void closeOrLog(AutoCloseable resource) {
+        try {
+            resource.close();
+        } catch (Throwable failure) {
+            if (failure instanceof InterruptedException) {
+                Thread.currentThread().interrupt();
+            }
+            LoggerFactory.getLogger("dev.quiesce").error("A Reloadable's disposer failed after closing", failure);
+        }
+    }
+
+    /** Gives up on each value whose {@link Retained} was dropped, and returns how many were open. */
+    int sweep() {
+        List<Hold> open;
+        synchronized (this) {
+            open = List.copyOf(retained);
+        }
+        for (Hold hold : open) {
+            if (hold.refersTo(null) && release(hold, true)) {
+                LoggerFactory.getLogger("dev.quiesce").warn("{} of {}", DROPPED, hold.value.getClass());
+                retireDue();
+            }
+        }
+        return open.size();
+    }
+
+    private synchronized boolean release(Hold hold, boolean dropped) {
+        if (!retained.remove(hold)) {
+            return false;
+        } else if (hold.account.holds > 1) {
+            hold.account.holds--;
+        } else {
+            makeDue(hold);
+        }
+        hold.account.dropped |= dropped;
+        return true;
+    }
+
+    private Hold requireOpen(@Nullable Hold linked) {
+        if (linked == null) {
+            throw closed();
+        }
+        return linked;
+    }
+
+    private IllegalStateException closed() {
+        return new IllegalStateException("This Reloadable" + (domain.isClosed() ? "'s domain" : "") + " is closed");
+    }
+
+    static final class Account {
+        final CompletableFuture<Void> settled = new CompletableFuture<>();
+        int holds;
+        boolean dropped;
+
+        boolean settle() {
+            return dropped ? settled.completeExceptionally(new IllegalStateException(DROPPED)) : settled.complete(null);
+        }
+    }
+
+    /** Refers weakly to its {@link Retained}, if it has one. The domain closes it. */
+    private final class Hold extends WeakReference<@Nullable Object> implements AutoCloseable {
+        final T value;
+        final Account account;
+        private @Nullable Hold nextDue;
+
+        Hold(T value, Account account, @Nullable Retained<T> handle) {
+            super(handle);
+            this.value = value;
+            this.account = account;
+        }
+
+        @Override
+        public void close() throws Exception {
+            synchronized (Ledger.this) {
+                if (--account.holds > 0) {
+                    return;
+                }
+                accounts.remove(value); // First, for the disposer may pool it for a thread that sets it again.
+            }
+            try {
+                if (!account.dropped) {
+                    disposer.dispose(value);
+                }
+            } finally {
+                settle(account);
+            }
+        }
+    }
+
+    private void settle(Account account) {
+        account.settle();
+        synchronized (this) {
+            all.dropped |= account.dropped;
+            if (--all.holds > 0) {
+                return;
+            }
+        }
+        all.settle();
+    }
+}
