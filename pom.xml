@@ -200,6 +200,7 @@
               <excludes>
                 <exclude>dev.quiesce.support</exclude>
                 <exclude>dev.quiesce.*.provider</exclude>
+                <exclude>dev.quiesce.gc.support</exclude>
               </excludes>
               <onlyModified>true</onlyModified>
               <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
@@ -328,7 +329,7 @@
             <configuration>
               <doclint>all,-missing</doclint>
               <failOnWarnings>true</failOnWarnings>
-              <excludePackageNames>*.support:*.provider</excludePackageNames>
+              <excludePackageNames>*.support:*.support.*:*.provider</excludePackageNames>
               <detectOfflineLinks>false</detectOfflineLinks>
               <quiet>true</quiet>
               <!-- The plugin's up-to-date check misses edited sources, so no build may find another's record. -->

@@ -3,9 +3,18 @@ package dev.quiesce.gc;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
+import dev.quiesce.gc.support.control.Collector;
+import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.gc.support.memory.Header;
+import dev.quiesce.gc.support.space.AllocationBuffer;
+import dev.quiesce.gc.support.world.BarrierLog;
+import dev.quiesce.gc.support.world.Mutator;
+import dev.quiesce.gc.support.world.RootStack;
+import dev.quiesce.gc.support.world.World;
 import dev.quiesce.support.Misuse;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's access to a {@link Heap}.
@@ -27,30 +36,31 @@ public final class Context implements AutoCloseable {
     private static final int IN_COLLECTOR = 3;
     private static final int CLOSED = 4;
 
-    final Thread thread = Thread.currentThread();
-    final RootStack roots = new RootStack();
     final World world;
-    final AllocationBuffer buffer;
+    final Mutator mutator;
+
+    // The mutator's own, repeated here to save the fast paths a load.
+    final RootStack roots;
     final BarrierLog log;
-
-    /** Whether a pause must wait for this context: see {@link World}. */
-    volatile boolean running;
-
-    /** The nanoseconds of a pause that this thread made and the listener has not had, or zero. */
-    long unreportedPause;
+    private final AllocationBuffer buffer;
+    private final Thread thread = Thread.currentThread();
 
     private final Collector collector;
     private final Memory memory;
+    private final @Nullable LongConsumer pauseListener;
 
     /** Only the context's own thread uses this. */
     private int state = ONLINE;
 
-    Context(Collector collector) {
+    Context(Collector collector, @Nullable LongConsumer pauseListener) {
         this.collector = collector;
+        this.pauseListener = pauseListener;
         world = collector.world;
         memory = new Memory(collector.arena);
-        buffer = new AllocationBuffer(memory);
-        log = new BarrierLog(collector.arena, collector.cycle, () -> world.runLocked(() -> collector.flush(this)));
+        mutator = collector.newMutator(memory::forgetNewest, this::offline);
+        roots = mutator.roots;
+        log = mutator.log;
+        buffer = mutator.buffer;
     }
 
     /**
@@ -100,7 +110,7 @@ public final class Context implements AutoCloseable {
         memory().sizeOf(object);
         world.runLocked(() -> {
             collector.resources.attach(object, memory.arena.isYoung(object), resource, disposer);
-            collector.hastenEvacuation(this);
+            collector.hastenEvacuation(mutator);
         });
     }
 
@@ -109,7 +119,7 @@ public final class Context implements AutoCloseable {
         requireAtMost(ONLINE);
         if (collector.needsAttention()) {
             finishSafepoint(atSafepoint(() -> {
-                collector.collectIfDue(this);
+                collector.collectIfDue(mutator);
                 return Heap.NULL;
             }));
         }
@@ -119,7 +129,7 @@ public final class Context implements AutoCloseable {
     public void collect() {
         requireAtMost(ONLINE);
         finishSafepoint(atSafepoint(() -> {
-            collector.collect(this);
+            collector.collect(mutator);
             return Heap.NULL;
         }));
     }
@@ -142,7 +152,7 @@ public final class Context implements AutoCloseable {
     public void offline() {
         if (!isIn(OFFLINE)) {
             requireAtMost(ONLINE);
-            world.runLocked(() -> world.leave(this));
+            world.runLocked(() -> world.leave(mutator));
             state = OFFLINE;
         }
     }
@@ -150,7 +160,7 @@ public final class Context implements AutoCloseable {
     /** Undoes {@link #offline}, after waiting for any pause to end. Does nothing if the context is online already. */
     public void online() {
         if (isIn(OFFLINE)) {
-            world.runLocked(() -> world.enter(this));
+            world.runLocked(() -> world.enter(mutator));
             state = ONLINE;
         }
         requireAtMost(ONLINE);
@@ -166,7 +176,7 @@ public final class Context implements AutoCloseable {
             return;
         }
         offline();
-        world.runLocked(() -> collector.remove(this));
+        world.runLocked(() -> collector.remove(mutator));
         state = CLOSED;
     }
 
@@ -180,7 +190,7 @@ public final class Context implements AutoCloseable {
         }
     }
 
-    boolean isCurrent() {
+    private boolean isCurrent() {
         return thread == Thread.currentThread();
     }
 
@@ -209,16 +219,17 @@ public final class Context implements AutoCloseable {
 
     private long allocateSlowly(long size, Initializer initializer, boolean zero, boolean mayCollect) {
         int footprint = Header.footprint(HeapOptions.inRange("size", size, 0));
-        int start = mayCollect && collector.needsAttention() ? Heap.NO_ROOM : collector.reserve(this, footprint, zero);
-        boolean stopping = mayCollect && start == Heap.NO_ROOM && collector.couldHold(footprint);
+        int start =
+                mayCollect && collector.needsAttention() ? Arena.NO_ROOM : collector.reserve(mutator, footprint, zero);
+        boolean stopping = mayCollect && start == Arena.NO_ROOM && collector.couldHold(footprint);
         if (stopping) {
-            start = (int) atSafepoint(() -> collector.collectAndReserve(this, footprint, zero));
-        } else if (start == Heap.NO_ROOM) {
+            start = (int) atSafepoint(() -> collector.collectAndReserve(mutator, footprint, zero));
+        } else if (start == Arena.NO_ROOM) {
             start = collector.reserveOld(footprint);
         }
         long object = Heap.NULL;
         try {
-            if (start != Heap.NO_ROOM) {
+            if (start != Arena.NO_ROOM) {
                 if (memory.arena.isOld(Header.objectAt(start))) {
                     memory.arena.zero(
                             start, start + footprint); // Always: the write barrier reads what an old slot held.
@@ -238,19 +249,19 @@ public final class Context implements AutoCloseable {
         state = IN_COLLECTOR;
         try {
             return world.callLocked(() -> {
-                world.yieldToStopper(this);
+                world.yieldToStopper(mutator);
                 return work.getAsLong();
             });
         } finally {
-            state = running ? ONLINE : OFFLINE;
+            state = mutator.running ? ONLINE : OFFLINE;
         }
     }
 
     /** Runs the listener and disposers, offline since they may block. Returns where {@code object} is afterwards. */
     private long finishSafepoint(long object) {
-        LongConsumer listener = unreportedPause == 0 ? null : collector.options.pauseListener;
-        long pause = unreportedPause;
-        unreportedPause = 0;
+        LongConsumer listener = mutator.unreportedPause == 0 ? null : pauseListener;
+        long pause = mutator.unreportedPause;
+        mutator.unreportedPause = 0;
         if (listener == null && !world.callLocked(collector.resources::hasDead)) {
             return object;
         }
@@ -288,7 +299,7 @@ public final class Context implements AutoCloseable {
             return Misuse.notUsable("Context", isCurrent() ? null : thread, "give each thread a context of its own");
         }
         if (state == OFFLINE && world.isClosed()) {
-            return World.closedError();
+            return Arena.closedError();
         }
         return new IllegalStateException(
                 switch (state) {

@@ -3,6 +3,9 @@ package dev.quiesce.gc;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.MustBeClosed;
+import dev.quiesce.gc.support.control.Collector;
+import dev.quiesce.gc.support.world.Mutator;
+import dev.quiesce.gc.support.world.World;
 
 /**
  * A garbage-collected heap of fixed size, outside the Java heap. Each thread works on it through its own {@link
@@ -19,14 +22,13 @@ public final class Heap implements AutoCloseable {
     /** The reference to no object. Zeroed memory holds it in every slot. */
     public static final long NULL = 0;
 
-    /** The address that a search for free memory returns when it finds none. */
-    static final int NO_ROOM = -1;
-
     private final Collector collector;
     private final World world;
+    private final HeapOptions options;
 
-    private Heap(Collector collector) {
-        this.collector = collector;
+    private Heap(ObjectModelDelegate model, HeapOptions options) {
+        this.options = options;
+        this.collector = new Collector(options.settings(), arena -> model.newScanner(new Memory(arena)));
         this.world = collector.world;
     }
 
@@ -42,7 +44,7 @@ public final class Heap implements AutoCloseable {
      * @throws OutOfMemoryError if the JVM's limit on direct memory does not allow it
      */
     public static Heap create(ObjectModelDelegate model, HeapOptions options) {
-        return new Heap(new Collector(requireNonNull(model, "model"), requireNonNull(options, "options")));
+        return new Heap(requireNonNull(model, "model"), requireNonNull(options, "options"));
     }
 
     /**
@@ -52,8 +54,8 @@ public final class Heap implements AutoCloseable {
      */
     @MustBeClosed
     public Context newContext() {
-        Context context = new Context(collector);
-        world.runLocked(() -> world.add(context));
+        Context context = new Context(collector, options.pauseListener);
+        world.runLocked(() -> world.add(context.mutator));
         return context;
     }
 
@@ -74,9 +76,9 @@ public final class Heap implements AutoCloseable {
         if (collector.resources.isInsideDisposer()) {
             throw new IllegalStateException("A disposer cannot close its own heap, which would wait for it for ever");
         }
-        Context own = world.callLocked(world::currentContext);
+        Mutator own = world.callLocked(world::currentContext);
         if (own != null) {
-            own.offline();
+            own.goOffline.run();
         }
         world.runLocked(collector::close);
         collector.resources.disposeDead();

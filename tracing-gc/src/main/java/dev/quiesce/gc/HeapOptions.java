@@ -3,6 +3,8 @@ package dev.quiesce.gc;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CheckReturnValue;
+import dev.quiesce.gc.support.control.Settings;
+import dev.quiesce.gc.support.space.HoleIndex;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -23,14 +25,14 @@ public final class HeapOptions {
 
     private static final HeapOptions DEFAULTS = new HeapOptions(64 << 20, 0, 128 << 10, false, null, null);
 
-    final long capacity;
+    private final long capacity;
 
     /** Zero leaves it to {@link #nurseryCapacity()}. */
     private final long nursery;
 
-    final long sliceBytes;
-    final boolean checking;
-    final @Nullable Consumer<Throwable> failureHandler;
+    private final long sliceBytes;
+    private final boolean checking;
+    private final @Nullable Consumer<Throwable> failureHandler;
     final @Nullable LongConsumer pauseListener;
 
     private HeapOptions(
@@ -98,8 +100,12 @@ public final class HeapOptions {
         return new HeapOptions(capacity, nursery, sliceBytes, checking, failureHandler, listener);
     }
 
+    Settings settings() {
+        return new Settings(capacity, nurseryCapacity(), sliceBytes, checking, failureHandler);
+    }
+
     /** Checked only here, so that the two capacities can be set in either order. */
-    long nurseryCapacity() {
+    private long nurseryCapacity() {
         if (nursery > capacity / 2) {
             throw new IllegalArgumentException(
                     "nurseryCapacity must be at most half of the capacity of " + capacity + ", but was " + nursery);

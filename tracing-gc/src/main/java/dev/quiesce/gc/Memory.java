@@ -1,5 +1,6 @@
 package dev.quiesce.gc;
 
+import dev.quiesce.gc.support.memory.Arena;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;

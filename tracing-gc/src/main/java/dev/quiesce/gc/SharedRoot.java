@@ -1,6 +1,7 @@
 package dev.quiesce.gc;
 
-import java.util.function.LongUnaryOperator;
+import dev.quiesce.gc.support.world.World;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * A root that belongs to the heap: it outlives the context that made it, closes in any order, and is how threads first
@@ -14,39 +15,33 @@ public final class SharedRoot implements AutoCloseable {
     private final World world;
 
     /** A set pairs with the get that returns its value, which thus sees the object initialized. */
-    private volatile long reference;
+    private final AtomicLong cell;
 
     private volatile boolean closed;
 
     /** Opens a root that holds {@code reference}. It may briefly wait for the heap's lock. */
     public SharedRoot(Context context, long reference) {
-        this.reference = context.memory().checked(reference);
+        this.cell = new AtomicLong(context.memory().checked(reference));
         this.world = context.world;
-        world.addRoot(this);
+        world.addRoot(cell);
     }
 
     /** Returns the reference, which is good until the context's next safepoint. */
     public long get(Context context) {
         requireUsable(context);
-        return reference;
+        return cell.get();
     }
 
     /** Makes the root hold {@code reference}. */
     public void set(Context context, long reference) {
-        this.reference = requireUsable(context).checked(reference);
+        cell.set(requireUsable(context).checked(reference));
     }
 
     /** Removes the root, if it is open. Any thread may call this; it may wait for a pause to end. */
     @Override
     public void close() {
         closed = true;
-        world.removeRoot(this);
-    }
-
-    /** Called only in a pause, when nobody can set the root. */
-    void replace(LongUnaryOperator update) {
-        long updated = update.applyAsLong(reference);
-        reference = updated;
+        world.removeRoot(cell);
     }
 
     private Memory requireUsable(Context context) {

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.quiesce.gc.Workers.Worker;
+import dev.quiesce.gc.support.world.Resources;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -26,7 +26,8 @@ class ArchitectureTest {
     private static final String SUPPORT = "dev.quiesce.support..";
     private static final DescribedPredicate<JavaClass> RCU_API =
             resideInAnyPackage("dev.quiesce", "dev.quiesce.spi", SUPPORT);
-    private static final DescribedPredicate<JavaClass> INTERNAL = resideInAnyPackage(SUPPORT, "..provider");
+    private static final DescribedPredicate<JavaClass> INTERNAL =
+            resideInAnyPackage(SUPPORT, "..provider", "..gc.support..");
 
     private static final JavaClasses ALL = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
@@ -94,6 +95,14 @@ class ArchitectureTest {
                         type -> typesNamedBy(type).filter(INTERNAL).map(leak -> type.getName() + ": " + leak.getName()))
                 .toList();
         assertEquals(List.of(), leaks);
+    }
+
+    @Test
+    void theCollectorsPackagesFormNoCycle() {
+        slices().matching("dev.quiesce.gc.support.(*)..")
+                .should()
+                .beFreeOfCycles()
+                .check(LIBRARIES);
     }
 
     @Test

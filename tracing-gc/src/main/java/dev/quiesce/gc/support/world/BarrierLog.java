@@ -1,5 +1,7 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.world;
 
+import dev.quiesce.gc.SlotHandle;
+import dev.quiesce.gc.support.memory.Arena;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -7,20 +9,27 @@ import java.util.List;
  * What one context's stores into old objects have to tell the collector. It is handed over when it fills and at every
  * pause, so all its entries date from the present phase.
  */
-final class BarrierLog {
+public final class BarrierLog {
     /** Large enough to make the lock rare, and small enough that emptying every log adds little to a pause. */
     private static final int CAPACITY = 256;
 
+    /** What a log needs of the old space's marker. */
+    public interface Marker {
+        boolean isMarking();
+
+        void keepAlive(long reference);
+    }
+
     private final Arena arena;
-    private final OldCycle cycle;
+    private final Marker marker;
     private final Runnable whenFull;
     private final List<SlotHandle> slots = new ArrayList<>();
     private final long[] overwritten = new long[CAPACITY];
     private int overwrittenCount;
 
-    BarrierLog(Arena arena, OldCycle cycle, Runnable whenFull) {
+    public BarrierLog(Arena arena, Marker marker, Runnable whenFull) {
         this.arena = arena;
-        this.cycle = cycle;
+        this.marker = marker;
         this.whenFull = whenFull;
     }
 
@@ -28,14 +37,14 @@ final class BarrierLog {
      * Keeps the reference that a slot is about to lose, if the marker may need it, and returns whether the slot must
      * be remembered. One that holds a young reference already is: whoever stored that saw to it.
      */
-    boolean recordOverwrite(long previous, long value) {
-        if (cycle.isMarking() && arena.isOld(previous)) {
+    public boolean recordOverwrite(long previous, long value) {
+        if (marker.isMarking() && arena.isOld(previous)) {
             keep(previous);
         }
         return arena.isYoung(value) && !arena.isYoung(previous);
     }
 
-    void remember(SlotHandle slot) {
+    public void remember(SlotHandle slot) {
         if (slots.size() == CAPACITY) {
             whenFull.run();
         }
@@ -43,11 +52,11 @@ final class BarrierLog {
     }
 
     /** Needs the lock, and either the owner's thread or a stopped owner. */
-    void drainTo(RememberedSet remembered) {
+    public void drainTo(RememberedSet remembered) {
         slots.forEach(remembered::add);
         slots.clear();
         for (; overwrittenCount > 0; overwrittenCount--) {
-            cycle.keepAlive(overwritten[overwrittenCount - 1]);
+            marker.keepAlive(overwritten[overwrittenCount - 1]);
         }
     }
 

@@ -1,15 +1,16 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.world;
 
+import dev.quiesce.gc.StackRoot;
 import java.util.Arrays;
 import java.util.function.LongUnaryOperator;
 
 /** The references in one context's stack roots. They live here so that a {@link StackRoot} need not escape. */
-final class RootStack {
+public final class RootStack {
     private long[] references = new long[16];
     private int depth;
 
     /** Returns the index of the new root. */
-    int push(long reference) {
+    public int push(long reference) {
         if (depth == references.length) {
             references = Arrays.copyOf(references, 2 * depth);
         }
@@ -18,7 +19,7 @@ final class RootStack {
     }
 
     /** Removes the root at {@code index}, which must be the newest. */
-    void pop(int index) {
+    public void pop(int index) {
         if (index != depth - 1) {
             throw new IllegalStateException("StackRoot closed before " + (depth - 1 - index)
                     + " opened after it; close roots in reverse order, as try-with-resources does");
@@ -26,15 +27,15 @@ final class RootStack {
         depth = index;
     }
 
-    long get(int index) {
+    public long get(int index) {
         return references[index];
     }
 
-    void set(int index, long reference) {
+    public void set(int index, long reference) {
         references[index] = reference;
     }
 
-    void replaceAll(LongUnaryOperator update) {
+    public void replaceAll(LongUnaryOperator update) {
         for (int index = 0; index < depth; index++) {
             references[index] = update.applyAsLong(references[index]);
         }

@@ -1,51 +1,51 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.memory;
 
 /**
  * The word before every object. Its low half is a tag, which lets any access tell an object from stale or freed memory.
  * Its high half is the object's size or, once the object has been copied, the reference to the copy.
  */
-final class Header {
+public final class Header {
     /** Also the alignment of objects, and the memory that one bit of a {@link Bitmap} stands for. */
-    static final int BYTES = Long.BYTES;
+    public static final int BYTES = Long.BYTES;
 
     private static final int LIVE_TAG = 0x9E37_79B1;
     private static final int FORWARDED_TAG = 0x85EB_CA6B;
 
     private Header() {}
 
-    static long live(long size) {
+    public static long live(long size) {
         return size << Integer.SIZE | Integer.toUnsignedLong(LIVE_TAG);
     }
 
-    static long forwarded(long copy) {
+    public static long forwarded(long copy) {
         return copy << Integer.SIZE | Integer.toUnsignedLong(FORWARDED_TAG);
     }
 
-    static boolean isLive(long header) {
+    public static boolean isLive(long header) {
         return (int) header == LIVE_TAG;
     }
 
-    static boolean isForwarded(long header) {
+    public static boolean isForwarded(long header) {
         return (int) header == FORWARDED_TAG;
     }
 
     /** Returns the size in a live header, or the copy in a forwarded one. */
-    static int value(long header) {
+    public static int value(long header) {
         return (int) (header >>> Integer.SIZE);
     }
 
     /** Returns the memory that an object of this size takes, with its header and padding. */
-    static int footprint(long size) {
+    public static int footprint(long size) {
         return ((int) size + 2 * BYTES - 1) & -BYTES;
     }
 
     /** Returns the reference to the object whose header is at this address. */
-    static long objectAt(int start) {
+    public static long objectAt(int start) {
         return (long) start + BYTES;
     }
 
     /** Returns the address of the object's header. */
-    static int startOf(long object) {
+    public static int startOf(long object) {
         return (int) object - BYTES;
     }
 }

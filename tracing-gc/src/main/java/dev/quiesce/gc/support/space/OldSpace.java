@@ -1,4 +1,8 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.space;
+
+import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.gc.support.memory.Bitmap;
+import dev.quiesce.gc.support.memory.Header;
 
 /**
  * The memory of promoted and large objects, which stay where they are put. Guarded by the heap's lock.
@@ -8,7 +12,7 @@ package dev.quiesce.gc;
  * ahead of the sweep is marked at once, so that it survives the cycle; behind the sweep, and between cycles, no mark
  * is set.
  */
-final class OldSpace {
+public final class OldSpace {
     /** Smaller holes are used last: each costs a search, and holds only a few objects. */
     private static final int PREFERRED_HOLE = 256;
 
@@ -31,7 +35,7 @@ final class OldSpace {
     /** In checking mode, where the next search begins, so that freed memory stays poisoned for as long as it can. */
     private int rover;
 
-    OldSpace(Arena arena, int start, int end, boolean checking) {
+    public OldSpace(Arena arena, int start, int end, boolean checking) {
         this.arena = arena;
         this.start = start;
         this.end = end;
@@ -45,22 +49,22 @@ final class OldSpace {
         rover = start;
     }
 
-    int capacity() {
+    public int capacity() {
         return end - start;
     }
 
-    int usedBytes() {
+    public int usedBytes() {
         return usedBytes;
     }
 
-    /** Returns the start of a hole of at least {@code length} bytes, or {@link Heap#NO_ROOM}. */
-    int findHole(int length) {
+    /** Returns the start of a hole of at least {@code length} bytes, or {@link Arena#NO_ROOM}. */
+    public int findHole(int length) {
         int hole = checking ? holes.scan(rover, end, length) : holes.find(Math.max(length, PREFERRED_HOLE));
-        return hole == Heap.NO_ROOM ? holes.find(length) : hole;
+        return hole == Arena.NO_ROOM ? holes.find(length) : hole;
     }
 
     /** Claims a hole, or its first {@code most} bytes, and returns the end of what it claimed. */
-    int claim(int hole, int most) {
+    public int claim(int hole, int most) {
         int to = used.nextSet(hole, hole + Math.min(most, end - hole));
         used.set(hole, to);
         marks.set(Math.max(hole, unswept), to);
@@ -72,7 +76,7 @@ final class OldSpace {
     }
 
     /** Gives back memory that was claimed during this pause. */
-    void release(int from, int to) {
+    public void release(int from, int to) {
         if (from < to) {
             used.clear(from, to);
             marks.clear(from, to);
@@ -82,44 +86,44 @@ final class OldSpace {
         }
     }
 
-    boolean isUsed(int address) {
+    public boolean isUsed(int address) {
         return used.get(address);
     }
 
-    boolean isUsed(int from, int to) {
+    public boolean isUsed(int from, int to) {
         return to <= end && used.nextClear(from, to) == to;
     }
 
-    boolean isMarked(long object) {
+    public boolean isMarked(long object) {
         return marks.get(Header.startOf(object));
     }
 
     /** Marks an object. A full collection marks young ones too. */
-    void mark(long object, int footprint) {
+    public void mark(long object, int footprint) {
         marks.set(Header.startOf(object), Header.startOf(object) + footprint);
     }
 
     /** Returns whether the rest of the sweep would free any of this range. */
-    boolean wouldSweep(int from, int to) {
+    public boolean wouldSweep(int from, int to) {
         return marks.nextClear(Math.max(from, unswept), to) < to;
     }
 
-    void beginCycle() {
+    public void beginCycle() {
         unswept = start;
     }
 
     /** Forgets a cycle, at whatever point it has reached. */
-    void cancelCycle() {
+    public void cancelCycle() {
         marks.clear(0, highWater);
         unswept = end;
     }
 
-    void clearYoungMarks() {
+    public void clearYoungMarks() {
         marks.clear(0, start);
     }
 
     /** Sweeps up to {@code pages} pages, and returns whether that ended the cycle. */
-    boolean sweep(long pages) {
+    public boolean sweep(long pages) {
         int from = unswept;
         int to =
                 from + HoleIndex.PAGE * (int) Math.min(pages, (highWater - from + HoleIndex.PAGE - 1) / HoleIndex.PAGE);

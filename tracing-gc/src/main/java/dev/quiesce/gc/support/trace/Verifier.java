@@ -1,9 +1,20 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.trace;
 
+import dev.quiesce.gc.ObjectScanner;
+import dev.quiesce.gc.ScanResult;
+import dev.quiesce.gc.SlotHandle;
+import dev.quiesce.gc.Visitor;
+import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.gc.support.memory.Header;
+import dev.quiesce.gc.support.memory.LongList;
+import dev.quiesce.gc.support.space.Nursery;
+import dev.quiesce.gc.support.space.OldSpace;
+import dev.quiesce.gc.support.world.RememberedSet;
+import dev.quiesce.gc.support.world.World;
 import java.util.BitSet;
 
 /** Walks all that is reachable, during a pause, and checks what the collector relies on. It changes nothing. */
-final class Verifier implements Visitor {
+public final class Verifier implements Visitor {
     private final Arena arena;
     private final Nursery nursery;
     private final OldSpace old;
@@ -14,7 +25,7 @@ final class Verifier implements Visitor {
     private final BitSet starts = new BitSet();
     private final BitSet covered = new BitSet();
 
-    Verifier(
+    public Verifier(
             Arena arena,
             Nursery nursery,
             OldSpace old,
@@ -30,12 +41,12 @@ final class Verifier implements Visitor {
     }
 
     /** Returns the number of reachable objects, or throws at the first fault. */
-    long verify(World world) {
+    public long verify(World world) {
         stack.clear();
         starts.clear();
         covered.clear();
         world.replaceRoots(root -> {
-            reach(Heap.NULL, 0, root);
+            reach(Arena.NULL, 0, root);
             return root;
         });
         while (!stack.isEmpty()) {
@@ -62,7 +73,7 @@ final class Verifier implements Visitor {
     }
 
     private void reach(long holder, long offset, long reference) {
-        if (reference == Heap.NULL) {
+        if (reference == Arena.NULL) {
             return;
         }
         long header = arena.header(reference);
@@ -94,7 +105,8 @@ final class Verifier implements Visitor {
     }
 
     private static IllegalStateException fault(long holder, long offset, long reference, String problem) {
-        String place = holder == Heap.NULL ? "a root" : "offset " + offset + " of object 0x" + Long.toHexString(holder);
+        String place =
+                holder == Arena.NULL ? "a root" : "offset " + offset + " of object 0x" + Long.toHexString(holder);
         return new IllegalStateException(
                 "Heap verification failed: " + place + " holds 0x" + Long.toHexString(reference) + ", " + problem);
     }

@@ -1,5 +1,15 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.trace;
 
+import dev.quiesce.gc.ObjectScanner;
+import dev.quiesce.gc.SlotHandle;
+import dev.quiesce.gc.Visitor;
+import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.gc.support.memory.Header;
+import dev.quiesce.gc.support.memory.LongList;
+import dev.quiesce.gc.support.space.OldSpace;
+import dev.quiesce.gc.support.world.RememberedSet;
+import dev.quiesce.gc.support.world.Resources;
+import dev.quiesce.gc.support.world.World;
 import java.util.function.LongUnaryOperator;
 
 /**
@@ -9,7 +19,7 @@ import java.util.function.LongUnaryOperator;
  * the originals, the remembered slots, and the memory it has claimed. Each is logged, and can be put back without
  * calling the client. So if the old space fills or the client throws, the heap is left exactly as it was.
  */
-final class Evacuator implements Visitor {
+public final class Evacuator implements Visitor {
     /** Copies are bumped into a claim of up to this size; what is left of it goes back. */
     private static final int CLAIM = 32 * 1024;
 
@@ -40,7 +50,7 @@ final class Evacuator implements Visitor {
     private boolean outOfRoom;
     private boolean torn;
 
-    Evacuator(
+    public Evacuator(
             Arena arena,
             OldSpace old,
             World world,
@@ -60,7 +70,7 @@ final class Evacuator implements Visitor {
      *
      * @param movingOld whether to move old objects too, as checking mode does
      */
-    boolean evacuate(boolean movingOld) {
+    public boolean evacuate(boolean movingOld) {
         this.movingOld = movingOld;
         outOfRoom = false;
         boolean copied = false;
@@ -89,7 +99,7 @@ final class Evacuator implements Visitor {
     }
 
     /** Returns whether the JVM ran out of memory or stack in the middle of a commit or a rollback. */
-    boolean isTorn() {
+    public boolean isTorn() {
         return torn;
     }
 
@@ -125,11 +135,11 @@ final class Evacuator implements Visitor {
         int address = (int) slot.toAddress() & -Long.BYTES;
         savedWords.add(address);
         savedWords.add(arena.word(address));
-        edge(Heap.NULL, slot);
+        edge(Arena.NULL, slot);
     }
 
     private boolean moves(long reference) {
-        return movingOld ? reference != Heap.NULL : arena.isYoung(reference);
+        return movingOld ? reference != Arena.NULL : arena.isYoung(reference);
     }
 
     /** Returns the object's copy, making it if need be. If there is no room, returns the object. */
@@ -160,8 +170,8 @@ final class Evacuator implements Visitor {
     private boolean claim(int footprint) {
         old.release(top, limit);
         limit = top;
-        int hole = outOfRoom ? Heap.NO_ROOM : old.findHole(footprint);
-        if (hole == Heap.NO_ROOM) {
+        int hole = outOfRoom ? Arena.NO_ROOM : old.findHole(footprint);
+        if (hole == Arena.NO_ROOM) {
             outOfRoom = true;
             return false;
         }
@@ -179,7 +189,7 @@ final class Evacuator implements Visitor {
             return reference;
         }
         long header = arena.word(Header.startOf(reference));
-        return Header.isForwarded(header) ? Header.value(header) : Heap.NULL;
+        return Header.isForwarded(header) ? Header.value(header) : Arena.NULL;
     }
 
     private void commit() {

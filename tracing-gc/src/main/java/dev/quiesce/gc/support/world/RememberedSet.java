@@ -1,5 +1,6 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.world;
 
+import dev.quiesce.gc.SlotHandle;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -8,26 +9,26 @@ import java.util.Map;
  * The slots of old objects that may hold young references. It keeps slots, not objects, so that a store into a huge
  * array costs a pause no more than any other. Guarded by the heap's lock.
  */
-final class RememberedSet {
+public final class RememberedSet {
     /** With this many slots the nursery is collected early, which bounds the set's share of that pause. */
-    static final int LIMIT = 8192;
+    public static final int LIMIT = 8192;
 
     private final Map<Long, SlotHandle> slots = new LinkedHashMap<>();
 
-    void add(SlotHandle slot) {
+    public void add(SlotHandle slot) {
         slots.put(key(slot), slot);
     }
 
-    boolean contains(SlotHandle slot) {
+    public boolean contains(SlotHandle slot) {
         return slots.containsKey(key(slot));
     }
 
-    boolean isFull() {
+    public boolean isFull() {
         return slots.size() >= LIMIT;
     }
 
     /** Returns a view that supports removal. */
-    Collection<SlotHandle> slots() {
+    public Collection<SlotHandle> slots() {
         return slots.values();
     }
 

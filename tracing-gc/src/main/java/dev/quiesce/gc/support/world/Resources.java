@@ -1,6 +1,7 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.world;
 
 import dev.quiesce.Disposer;
+import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.support.FailureHandler;
 import dev.quiesce.support.Wait;
 import java.util.Set;
@@ -14,9 +15,9 @@ import org.jspecify.annotations.Nullable;
  * The outside resources that objects own. Each is on exactly one list: young, old or dead. The lists are linked, so
  * moving a resource allocates nothing and cannot fail. They are guarded by the heap's lock.
  */
-final class Resources {
+public final class Resources {
     /** With this many young owners the nursery is collected early, which bounds their share of that pause. */
-    static final int YOUNG_LIMIT = 8192;
+    public static final int YOUNG_LIMIT = 8192;
 
     private final World world;
     private final FailureHandler failures;
@@ -34,35 +35,35 @@ final class Resources {
     /** The old resource after this one is the next whose owner the present cycle must look at. */
     private Node cursor = old;
 
-    Resources(World world, FailureHandler failures) {
+    public Resources(World world, FailureHandler failures) {
         this.world = world;
         this.failures = failures;
     }
 
-    <T> void attach(long owner, boolean isYoung, T resource, Disposer<? super T> disposer) {
+    public <T> void attach(long owner, boolean isYoung, T resource, Disposer<? super T> disposer) {
         (isYoung ? young : old).insert(new Node(owner, () -> failures.dispose(resource, disposer)));
         attached++;
         youngCount += isYoung ? 1 : 0;
     }
 
-    long attached() {
+    public long attached() {
         return attached;
     }
 
-    long disposed() {
+    public long disposed() {
         return disposed.get();
     }
 
-    boolean isYoungFull() {
+    public boolean isYoungFull() {
         return youngCount >= YOUNG_LIMIT;
     }
 
-    boolean hasDead() {
+    public boolean hasDead() {
         return dead.next != null;
     }
 
     /** Follows an evacuation. {@code survivor} gives each owner's new reference, or null if it has died. */
-    void relocate(LongUnaryOperator survivor, boolean oldMovedToo) {
+    public void relocate(LongUnaryOperator survivor, boolean oldMovedToo) {
         if (oldMovedToo) {
             for (Node node = old.removeNext(); node != null; node = old.removeNext()) {
                 young.insert(node);
@@ -71,18 +72,18 @@ final class Resources {
         for (Node node = young.next; node != null; node = young.next) {
             node.owner = survivor.applyAsLong(node.owner);
             young.next = node.next;
-            (node.owner == Heap.NULL ? dead : old).insert(node);
+            (node.owner == Arena.NULL ? dead : old).insert(node);
         }
         youngCount = 0;
     }
 
     /** Treats every owner as dead. */
-    void condemnAll() {
-        relocate(owner -> Heap.NULL, true);
+    public void condemnAll() {
+        relocate(owner -> Arena.NULL, true);
     }
 
     /** Looks at every young owner, for a full collection that may be unable to evacuate them. */
-    void siftYoung(LongPredicate isLive) {
+    public void siftYoung(LongPredicate isLive) {
         Node previous = young;
         for (Node node = previous.next; node != null; node = previous.next) {
             if (isLive.test(node.owner)) {
@@ -95,12 +96,12 @@ final class Resources {
         }
     }
 
-    void beginSifting() {
+    public void beginSifting() {
         cursor = old;
     }
 
     /** Looks at up to {@code count} old owners, and returns whether none is left to look at. */
-    boolean sift(long count, LongPredicate isLive) {
+    public boolean sift(long count, LongPredicate isLive) {
         for (long done = 0; done < count; done++) {
             Node node = cursor.next;
             if (node == null) {
@@ -119,7 +120,7 @@ final class Resources {
     // The rest is called without the lock.
 
     /** Runs disposers until no resource is dead. They are taken one by one, so that other threads can help. */
-    void disposeDead() {
+    public void disposeDead() {
         disposing.add(Thread.currentThread());
         try {
             for (Node node = takeDead(); node != null; node = takeDead()) {
@@ -134,12 +135,12 @@ final class Resources {
         }
     }
 
-    boolean isInsideDisposer() {
+    public boolean isInsideDisposer() {
         return disposing.contains(Thread.currentThread());
     }
 
     /** Waits for disposers that other threads have begun. The heap is closed, so no more can be attached. */
-    void awaitAllDisposed() {
+    public void awaitAllDisposed() {
         Wait.until(() -> disposed.get() == attached);
     }
 
@@ -156,7 +157,7 @@ final class Resources {
 
         /** Creates the head of a list. */
         Node() {
-            this(Heap.NULL, () -> {});
+            this(Arena.NULL, () -> {});
         }
 
         Node(long owner, Runnable disposal) {

@@ -1,4 +1,4 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.memory;
 
 import java.util.Arrays;
 
@@ -6,40 +6,40 @@ import java.util.Arrays;
  * One bit for each 8 bytes of the heap, indexed by address. Ranges are half open. Unlike those of {@code BitSet}, its
  * operations never look beyond the range that they are given.
  */
-final class Bitmap {
+public final class Bitmap {
     private static final int BIT_SHIFT = 3;
     private static final int WORD_SHIFT = BIT_SHIFT + 6;
 
     private final long[] words;
 
-    Bitmap(int capacity) {
+    public Bitmap(int capacity) {
         words = new long[capacity >>> WORD_SHIFT];
     }
 
-    boolean get(int address) {
+    public boolean get(int address) {
         return (words[address >>> WORD_SHIFT] & 1L << (address >>> BIT_SHIFT)) != 0;
     }
 
-    void set(int from, int to) {
+    public void set(int from, int to) {
         fill(from, to, -1L);
     }
 
-    void clear(int from, int to) {
+    public void clear(int from, int to) {
         fill(from, to, 0L);
     }
 
     /** Returns the first address in the range whose bit is set, or {@code to}. */
-    int nextSet(int from, int to) {
+    public int nextSet(int from, int to) {
         return next(from, to, 0L);
     }
 
     /** Returns the first address in the range whose bit is clear, or {@code to}. */
-    int nextClear(int from, int to) {
+    public int nextClear(int from, int to) {
         return next(from, to, -1L);
     }
 
     /** Clears the bits that {@code other} lacks, in a range of whole words, and returns the bytes they stood for. */
-    int retain(Bitmap other, int from, int to) {
+    public int retain(Bitmap other, int from, int to) {
         int cleared = 0;
         for (int index = from >>> WORD_SHIFT; index < to >>> WORD_SHIFT; index++) {
             cleared += Long.bitCount(words[index] & ~other.words[index]);

@@ -1,12 +1,15 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.space;
+
+import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.gc.support.memory.Bitmap;
 
 /**
  * Finds the lowest run of free memory of a given length, in logarithmic time. It is a complete binary tree over the
  * pages of a bitmap, stored as a binary heap is. Each node holds the lengths of three free runs in its range: the one
  * at its start, the one at its end, and the longest. Neighbouring holes therefore merge without any work.
  */
-final class HoleIndex {
-    static final int PAGE = 8192;
+public final class HoleIndex {
+    public static final int PAGE = 8192;
 
     private final Bitmap used;
     private final int firstLeaf;
@@ -15,7 +18,7 @@ final class HoleIndex {
     private final int[] longest;
 
     /** Creates an index that knows of no hole until it is updated. */
-    HoleIndex(Bitmap used, int capacity) {
+    public HoleIndex(Bitmap used, int capacity) {
         this.used = used;
         firstLeaf = Integer.highestOneBit(2 * (capacity / PAGE) - 1);
         leading = new int[2 * firstLeaf];
@@ -23,10 +26,10 @@ final class HoleIndex {
         longest = new int[2 * firstLeaf];
     }
 
-    /** Returns the start of the lowest hole of at least {@code length} bytes, or {@link Heap#NO_ROOM}. */
-    int find(int length) {
+    /** Returns the start of the lowest hole of at least {@code length} bytes, or {@link Arena#NO_ROOM}. */
+    public int find(int length) {
         if (longest[1] < length) {
-            return Heap.NO_ROOM;
+            return Arena.NO_ROOM;
         }
         int node = 1;
         int start = 0;
@@ -45,7 +48,7 @@ final class HoleIndex {
     }
 
     /** Finds a hole within a range by reading the bitmap itself. */
-    int scan(int from, int to, int length) {
+    public int scan(int from, int to, int length) {
         int hole = used.nextClear(from, to);
         while (length <= to - hole) {
             int end = used.nextSet(hole, hole + length);
@@ -54,11 +57,11 @@ final class HoleIndex {
             }
             hole = used.nextClear(end, to);
         }
-        return Heap.NO_ROOM;
+        return Arena.NO_ROOM;
     }
 
     /** Takes note of changes to a range of the bitmap, which must not be empty. */
-    void update(int from, int to) {
+    public void update(int from, int to) {
         int low = firstLeaf + from / PAGE;
         int high = firstLeaf + (to - 1) / PAGE;
         for (int leaf = low; leaf <= high; leaf++) {

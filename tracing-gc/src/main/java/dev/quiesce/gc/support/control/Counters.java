@@ -1,5 +1,9 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.control;
 
+import dev.quiesce.gc.HeapStats;
+import dev.quiesce.gc.support.space.Nursery;
+import dev.quiesce.gc.support.space.OldSpace;
+import dev.quiesce.gc.support.world.Resources;
 import java.util.concurrent.atomic.LongAdder;
 
 /** The counts behind {@link HeapStats}. All but the first are guarded by the heap's lock. */

@@ -1,4 +1,16 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.trace;
+
+import dev.quiesce.gc.ObjectScanner;
+import dev.quiesce.gc.ScanResult;
+import dev.quiesce.gc.SlotHandle;
+import dev.quiesce.gc.Visitor;
+import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.gc.support.memory.Header;
+import dev.quiesce.gc.support.memory.LongList;
+import dev.quiesce.gc.support.space.OldSpace;
+import dev.quiesce.gc.support.world.BarrierLog;
+import dev.quiesce.gc.support.world.Resources;
+import dev.quiesce.gc.support.world.World;
 
 /**
  * Collects the old space in slices, each within a pause and a budget: it marks, then sifts the owners of resources,
@@ -10,7 +22,7 @@ package dev.quiesce.gc;
  * else that is older. So roots and young objects are never looked at again, and marking is over as soon as the stack
  * and the barrier logs are empty together: there is no final pause of unbounded length.
  */
-final class OldCycle implements Visitor {
+public final class OldCycle implements Visitor, BarrierLog.Marker {
     // Budgets are in bytes scanned. Other work is priced by the time it takes, relative to scanning.
     private static final int OBJECT_COST = 24;
     private static final int RESOURCE_COST = 32;
@@ -40,7 +52,7 @@ final class OldCycle implements Visitor {
     private long budget;
     private long markedBytes;
 
-    OldCycle(Arena arena, OldSpace old, World world, Resources resources, ObjectScanner scanner) {
+    public OldCycle(Arena arena, OldSpace old, World world, Resources resources, ObjectScanner scanner) {
         this.arena = arena;
         this.old = old;
         this.world = world;
@@ -48,32 +60,33 @@ final class OldCycle implements Visitor {
         this.scanner = scanner;
     }
 
-    boolean isIdle() {
+    public boolean isIdle() {
         return phase == Phase.IDLE;
     }
 
-    boolean isMarking() {
+    @Override
+    public boolean isMarking() {
         return phase == Phase.MARKING;
     }
 
     /** Returns the bytes that were reachable when the last cycle began. */
-    long markedBytes() {
+    public long markedBytes() {
         return markedBytes;
     }
 
     /** Starts a cycle. The nursery must be empty. */
-    void begin() {
+    public void begin() {
         cancelOnFailure(() -> markRoots(false));
     }
 
     /** Does about {@code bytes} of work, and returns whether that ended the cycle. */
-    boolean advance(long bytes) {
+    public boolean advance(long bytes) {
         cancelOnFailure(() -> work(bytes));
         return isIdle();
     }
 
     /** Replaces any cycle under way with a whole one. It traces through the nursery, which need not be empty. */
-    void runWhole() {
+    public void runWhole() {
         if (!isIdle()) {
             cancel();
         }
@@ -88,8 +101,9 @@ final class OldCycle implements Visitor {
     }
 
     /** Marks the object, unless it is null, or young and so newer than the snapshot. */
-    void keepAlive(long reference) {
-        if (reference == Heap.NULL || (!tracingYoung && arena.isYoung(reference))) {
+    @Override
+    public void keepAlive(long reference) {
+        if (reference == Arena.NULL || (!tracingYoung && arena.isYoung(reference))) {
             return;
         }
         int footprint = Header.footprint(arena.sizeOf(reference));

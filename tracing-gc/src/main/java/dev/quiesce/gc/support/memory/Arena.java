@@ -1,11 +1,17 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.memory;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /** A heap's memory as the collector sees it: one direct buffer, in which an address is an index. */
-final class Arena {
+public final class Arena {
+    /** The reference to no object. */
+    public static final long NULL = 0;
+
+    /** The address that a search for free memory returns when it finds none. */
+    public static final int NO_ROOM = -1;
+
     /** The bits that can be set in a reference. */
     private static final long REFERENCE_BITS = Integer.MAX_VALUE & -Header.BYTES;
 
@@ -25,65 +31,69 @@ final class Arena {
     private ByteBuffer bytes;
     private boolean evacuating;
 
-    Arena(int capacity, int nurseryEnd) {
+    public Arena(int capacity, int nurseryEnd) {
         this.nurseryEnd = nurseryEnd;
         this.bytes = ByteBuffer.allocateDirect(capacity + Header.BYTES - 1)
                 .alignedSlice(Header.BYTES)
                 .order(ByteOrder.nativeOrder());
     }
 
-    ByteBuffer bytes() {
+    public static IllegalStateException closedError() {
+        return new IllegalStateException("The heap is closed; close it only when its contexts have finished");
+    }
+
+    public ByteBuffer bytes() {
         return bytes;
     }
 
     /** Returns the size with which the object was allocated, or throws if it is not an object. */
-    long sizeOf(long object) {
+    public long sizeOf(long object) {
         long header = header(object);
         return Header.isLive(header) ? Header.value(header) : sizeOfMoved(object, header);
     }
 
     /** Returns the word before {@code object}, or zero if no object can have that address. */
-    long header(long object) {
+    public long header(long object) {
         int start = Header.startOf(object);
         boolean possible = (object & ~REFERENCE_BITS) == 0 && start >= 0 && start < bytes.limit() - (Long.BYTES - 1);
         return possible ? word(start) : 0;
     }
 
-    boolean isYoung(long reference) {
-        return reference != Heap.NULL && reference <= nurseryEnd;
+    public boolean isYoung(long reference) {
+        return reference != NULL && reference <= nurseryEnd;
     }
 
-    boolean isOld(long reference) {
+    public boolean isOld(long reference) {
         return reference > nurseryEnd;
     }
 
-    long word(int address) {
+    public long word(int address) {
         return bytes.getLong(address);
     }
 
-    void setWord(int address, long value) {
+    public void setWord(int address, long value) {
         bytes.putLong(address, value);
     }
 
-    void copy(int from, int to, int length) {
+    public void copy(int from, int to, int length) {
         bytes.put(to, bytes, from, length);
     }
 
-    void zero(int from, int to) {
+    public void zero(int from, int to) {
         fill(from, to, ZEROS);
     }
 
-    void poison(int from, int to) {
+    public void poison(int from, int to) {
         fill(from, to, POISON);
     }
 
     /** While this is set, a scanner may read an object that has been copied, such as its target's class. */
-    void setEvacuating(boolean evacuating) {
+    public void setEvacuating(boolean evacuating) {
         this.evacuating = evacuating;
     }
 
     /** Lets the JVM free the memory. A thread that misses this store still reads valid memory, and cannot crash. */
-    void release() {
+    public void release() {
         bytes = ByteBuffer.allocate(0);
     }
 
@@ -98,10 +108,10 @@ final class Arena {
             return sizeOf(Header.value(header));
         }
         if (bytes.limit() == 0) {
-            throw World.closedError();
+            throw closedError();
         }
         throw new IllegalArgumentException(
-                object == Heap.NULL
+                object == NULL
                         ? "The null reference has no object; an allocation returns it when the heap is full"
                         : "0x" + Long.toHexString(object) + " is not an object: it has moved or died, or never was one;"
                                 + " keep references in roots across allocations, and store them with Barriers");

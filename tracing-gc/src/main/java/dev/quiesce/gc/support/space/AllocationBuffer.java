@@ -1,14 +1,18 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.space;
+
+import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.gc.support.memory.Header;
 
 /** A context's chunk of the nursery, in which it allocates by bumping a pointer. */
-final class AllocationBuffer {
+public final class AllocationBuffer {
     /** Chunks start small and double, so that many contexts that seldom allocate do not use up the nursery. */
     private static final int FIRST_CHUNK = 512;
 
     /** Memory is zeroed this far ahead: one bulk fill serves many objects, and they find it in the L1 cache. */
     private static final int ZERO_AHEAD = 4096;
 
-    private final Memory memory;
+    private final Arena arena;
+    private final Runnable whenRetired;
     private int start;
     private int top;
     private int limit;
@@ -18,17 +22,18 @@ final class AllocationBuffer {
 
     private int nextChunk = FIRST_CHUNK;
 
-    AllocationBuffer(Memory memory) {
-        this.memory = memory;
+    public AllocationBuffer(Arena arena, Runnable whenRetired) {
+        this.arena = arena;
+        this.whenRetired = whenRetired;
     }
 
     /** Returns whether there is room for an object of this size, which may be any value. */
-    boolean fits(long size) {
+    public boolean fits(long size) {
         return size >= 0 && size <= limit - top - Header.BYTES;
     }
 
     /** Returns the start of memory for an object that fits. */
-    int take(int footprint, boolean zero) {
+    public int take(int footprint, boolean zero) {
         int taken = top;
         top = taken + footprint;
         if (zero && top > zeroed) {
@@ -38,14 +43,14 @@ final class AllocationBuffer {
     }
 
     /** Takes a new chunk, once the last is retired, and returns its length: zero if the nursery is full. */
-    int refill(Nursery nursery, int footprint) {
+    public int refill(Nursery nursery, int footprint) {
         int length = Math.max(footprint, Math.min(nextChunk, nursery.largestChunk()));
         int chunk = nursery.claim(length);
-        if (chunk == Heap.NO_ROOM) {
+        if (chunk == Arena.NO_ROOM) {
             length = footprint;
             chunk = nursery.claim(length);
         }
-        if (chunk == Heap.NO_ROOM) {
+        if (chunk == Arena.NO_ROOM) {
             return 0;
         }
         start = chunk;
@@ -57,12 +62,12 @@ final class AllocationBuffer {
     }
 
     /** Gives up the rest of the chunk, and returns the bytes that were allocated in it. */
-    int retire() {
+    public int retire() {
         int allocated = top - start;
         if (allocated < limit - top) {
             nextChunk = Math.max(FIRST_CHUNK, Header.footprint(allocated));
         }
-        memory.forgetNewest();
+        whenRetired.run();
         start = top;
         limit = top;
         return allocated;
@@ -71,6 +76,6 @@ final class AllocationBuffer {
     private void zeroFrom(int taken) {
         int from = Math.max(taken, zeroed);
         zeroed = Math.min(limit, Math.max(top, from + ZERO_AHEAD));
-        memory.arena.zero(from, zeroed);
+        arena.zero(from, zeroed);
     }
 }

@@ -1,7 +1,9 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.space;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.gc.support.memory.Bitmap;
 import java.util.BitSet;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Timeout;
@@ -48,6 +50,6 @@ class HoleIndexTest {
                 return 8 * (word + 1 - length);
             }
         }
-        return Heap.NO_ROOM;
+        return Arena.NO_ROOM;
     }
 }

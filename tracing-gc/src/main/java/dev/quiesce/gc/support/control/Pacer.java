@@ -1,5 +1,6 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.control;
 
+import dev.quiesce.gc.support.space.OldSpace;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**

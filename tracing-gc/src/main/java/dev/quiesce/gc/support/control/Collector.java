@@ -1,8 +1,23 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.control;
 
+import dev.quiesce.gc.HeapStats;
+import dev.quiesce.gc.ObjectScanner;
+import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.gc.support.memory.Header;
+import dev.quiesce.gc.support.space.AllocationBuffer;
+import dev.quiesce.gc.support.space.Nursery;
+import dev.quiesce.gc.support.space.OldSpace;
+import dev.quiesce.gc.support.trace.Evacuator;
+import dev.quiesce.gc.support.trace.OldCycle;
+import dev.quiesce.gc.support.trace.Verifier;
+import dev.quiesce.gc.support.world.Mutator;
+import dev.quiesce.gc.support.world.RememberedSet;
+import dev.quiesce.gc.support.world.Resources;
+import dev.quiesce.gc.support.world.World;
 import dev.quiesce.support.FailureHandler;
 import dev.quiesce.support.Log;
 import dev.quiesce.support.Threads;
+import java.util.function.Function;
 
 /**
  * Finds memory for allocations that miss their buffer, and decides what each pause does.
@@ -11,19 +26,18 @@ import dev.quiesce.support.Threads;
  * Every survivor is promoted, so an evacuation leaves the nursery and the remembered set empty. Only when the old
  * space has no room does a pause collect everything.
  */
-final class Collector {
-    final World world = new World();
-    final Arena arena;
-    final Resources resources;
-    final OldCycle cycle;
-    final HeapOptions options;
-    final FailureHandler failures;
+public final class Collector {
+    public final World world = new World();
+    public final Arena arena;
+    public final Resources resources;
+    public final FailureHandler failures;
 
     private final RememberedSet remembered = new RememberedSet();
     private final Counters counters = new Counters();
     private final boolean checking;
     private final Nursery nursery;
     private final OldSpace old;
+    private final OldCycle cycle;
     private final Evacuator evacuator;
     private final Verifier verifier;
     private final Pacer pacer;
@@ -37,19 +51,18 @@ final class Collector {
      */
     private boolean exhausted;
 
-    Collector(ObjectModelDelegate model, HeapOptions options) {
-        int capacity = (int) options.capacity;
-        int nurseryEnd = (int) options.nurseryCapacity();
-        this.options = options;
-        checking = options.checking;
-        failures = new FailureHandler("a traced heap", options.failureHandler);
+    public Collector(Settings settings, Function<Arena, ObjectScanner> scanners) {
+        int capacity = (int) settings.capacity();
+        int nurseryEnd = (int) settings.nursery();
+        checking = settings.checking();
+        failures = new FailureHandler("a traced heap", settings.failureHandler());
         arena = new Arena(capacity, nurseryEnd);
         nursery = new Nursery(arena, nurseryEnd, checking);
         old = new OldSpace(arena, nurseryEnd, capacity, checking);
-        pacer = new Pacer(old, nurseryEnd, options.sliceBytes);
+        pacer = new Pacer(old, nurseryEnd, settings.sliceBytes());
         resources = new Resources(world, failures);
-        ObjectScanner marking = model.newScanner(new Memory(arena));
-        ObjectScanner copying = model.newScanner(new Memory(arena));
+        ObjectScanner marking = scanners.apply(arena);
+        ObjectScanner copying = scanners.apply(arena);
         if (marking == null || copying == null || marking.equals(copying)) {
             throw new IllegalArgumentException("ObjectModelDelegate must return a new scanner from every call");
         }
@@ -58,18 +71,24 @@ final class Collector {
         verifier = new Verifier(arena, nursery, old, cycle, remembered, copying);
     }
 
+    /** Returns the state for a new context of the calling thread. */
+    public Mutator newMutator(Runnable whenBufferRetired, Runnable goOffline) {
+        AllocationBuffer buffer = new AllocationBuffer(arena, whenBufferRetired);
+        return new Mutator(arena, buffer, cycle, full -> world.runLocked(() -> flush(full)), goOffline);
+    }
+
     /** Returns whether a safepoint should take the lock. */
-    boolean needsAttention() {
+    public boolean needsAttention() {
         return checking || world.stopRequested() || evacuationDue || pacer.isSliceDue();
     }
 
     /** Returns whether an object could be allocated if the heap were empty. */
-    boolean couldHold(int footprint) {
+    public boolean couldHold(int footprint) {
         return footprint <= old.capacity();
     }
 
-    /** Returns the start of memory in the object's usual space, or {@link Heap#NO_ROOM}. Never collects. */
-    int reserve(Context context, int footprint, boolean zero) {
+    /** Returns the start of memory in the object's usual space, or {@link Arena#NO_ROOM}. Never collects. */
+    public int reserve(Mutator context, int footprint, boolean zero) {
         if (footprint > nursery.largestObject()) {
             return reserveOld(footprint);
         }
@@ -77,18 +96,18 @@ final class Collector {
             retireBuffer(context);
             int chunk = context.buffer.refill(nursery, footprint);
             if (chunk == 0) {
-                return Heap.NO_ROOM;
+                return Arena.NO_ROOM;
             }
             pacer.tax(chunk);
         }
         return context.buffer.take(footprint, zero);
     }
 
-    /** Returns the start of memory in the old space, not yet zeroed, or {@link Heap#NO_ROOM}. Never collects. */
-    int reserveOld(int footprint) {
+    /** Returns the start of memory in the old space, not yet zeroed, or {@link Arena#NO_ROOM}. Never collects. */
+    public int reserveOld(int footprint) {
         return world.callLocked(() -> {
             int hole = old.findHole(footprint);
-            if (hole != Heap.NO_ROOM) {
+            if (hole != Arena.NO_ROOM) {
                 old.claim(hole, footprint);
                 counters.allocatedBytes.add(footprint);
                 pacer.tax(footprint);
@@ -103,29 +122,29 @@ final class Collector {
     // The rest needs the lock. A context that may pause the others must first have yielded to any stopper.
 
     /** A safepoint that reserves memory. The lock is held from the pause to the claim, so nobody can steal the room. */
-    int collectAndReserve(Context context, int footprint, boolean zero) {
-        int start = needsAttention() ? Heap.NO_ROOM : reserve(context, footprint, zero);
-        if (start == Heap.NO_ROOM && exhausted && !checking) {
+    public int collectAndReserve(Mutator context, int footprint, boolean zero) {
+        int start = needsAttention() ? Arena.NO_ROOM : reserve(context, footprint, zero);
+        if (start == Arena.NO_ROOM && exhausted && !checking) {
             start = reserveOld(footprint);
         }
-        if (start == Heap.NO_ROOM) {
+        if (start == Arena.NO_ROOM) {
             pause(context, () -> makeRoom(footprint));
             start = reserve(context, footprint, zero);
         }
-        return start == Heap.NO_ROOM ? reserveOld(footprint) : start;
+        return start == Arena.NO_ROOM ? reserveOld(footprint) : start;
     }
 
-    void collectIfDue(Context context) {
+    public void collectIfDue(Mutator context) {
         if (needsAttention()) {
             pause(context, () -> makeRoom(0));
         }
     }
 
-    void collect(Context context) {
+    public void collect(Mutator context) {
         pause(context, this::collectEverything);
     }
 
-    long verify() {
+    public long verify() {
         long[] reachable = new long[1];
         world.whileStopped(() -> {
             gatherLogs();
@@ -134,13 +153,13 @@ final class Collector {
         return reachable[0];
     }
 
-    void flush(Context context) {
+    private void flush(Mutator context) {
         context.log.drainTo(remembered);
         hastenEvacuation(context);
     }
 
     /** If the next evacuation already has its fill of work, makes it come at the context's next safepoint. */
-    void hastenEvacuation(Context context) {
+    public void hastenEvacuation(Mutator context) {
         if (remembered.isFull() || resources.isYoungFull()) {
             requestEvacuation();
             retireBuffer(context);
@@ -148,7 +167,7 @@ final class Collector {
     }
 
     /** Forgets a context that is not running, and its roots, but not what its stores have logged. */
-    void remove(Context context) {
+    public void remove(Mutator context) {
         if (!world.isClosed()) {
             flush(context);
             retireBuffer(context);
@@ -157,7 +176,7 @@ final class Collector {
     }
 
     /** Waits for the running contexts to stop, and then ends the heap, leaving every resource dead. */
-    void close() {
+    public void close() {
         world.awaitResume();
         if (!world.isClosed()) {
             world.whileStopped(() -> {
@@ -169,11 +188,11 @@ final class Collector {
         arena.release();
     }
 
-    HeapStats stats() {
+    public HeapStats stats() {
         return counters.snapshot(nursery, old, resources);
     }
 
-    private void pause(Context context, Runnable work) {
+    private void pause(Mutator context, Runnable work) {
         long start = System.nanoTime();
         try {
             world.whileStopped(() -> {
@@ -195,10 +214,10 @@ final class Collector {
     }
 
     private void gatherLogs() {
-        for (Context context : world.contexts()) {
+        for (Mutator context : world.contexts()) {
             context.log.drainTo(remembered);
         }
-        for (Context context : world.abandoned()) {
+        for (Mutator context : world.abandoned()) {
             remove(context);
             Log.warnQuietly("Thread {} ended without closing its heap context", Threads.describe(context.thread));
         }
@@ -223,7 +242,7 @@ final class Collector {
                 cycleEnded();
             }
         }
-        if (!evacuated || (large && old.findHole(footprint) == Heap.NO_ROOM)) {
+        if (!evacuated || (large && old.findHole(footprint) == Arena.NO_ROOM)) {
             collectEverything();
         }
     }
@@ -274,7 +293,7 @@ final class Collector {
         evacuationDue = !exhausted;
     }
 
-    private void retireBuffer(Context context) {
+    private void retireBuffer(Mutator context) {
         counters.allocatedBytes.add(context.buffer.retire());
     }
 }

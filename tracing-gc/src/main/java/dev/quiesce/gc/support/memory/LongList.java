@@ -1,9 +1,9 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.memory;
 
 import java.util.Arrays;
 
 /** A list of longs that grows by chunks, so that no pause has to copy it. It keeps its chunks for reuse. */
-final class LongList {
+public final class LongList {
     private static final int CHUNK_SHIFT = 12;
     private static final int CHUNK_MASK = (1 << CHUNK_SHIFT) - 1;
 
@@ -11,7 +11,7 @@ final class LongList {
     private int capacity;
     private int size;
 
-    void add(long value) {
+    public void add(long value) {
         if (size == capacity) {
             grow();
         }
@@ -19,23 +19,23 @@ final class LongList {
         size++;
     }
 
-    long get(int index) {
+    public long get(int index) {
         return chunks[index >>> CHUNK_SHIFT][index & CHUNK_MASK];
     }
 
-    long removeLast() {
+    public long removeLast() {
         return get(--size);
     }
 
-    int size() {
+    public int size() {
         return size;
     }
 
-    boolean isEmpty() {
+    public boolean isEmpty() {
         return size == 0;
     }
 
-    void clear() {
+    public void clear() {
         size = 0;
     }
 

@@ -1,5 +1,6 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.world;
 
+import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.support.Log;
 import dev.quiesce.support.Threads;
 import dev.quiesce.support.Wait;
@@ -11,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
@@ -27,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * contexts can always take it, and then holds it for the whole pause. The lock thus orders all that a context did
  * before a pause, and all that the collector did before the context's next step.
  */
-final class World {
+public final class World {
     /** As for a stalled reader: far beyond any scheduling delay. */
     private static final long STALL_SECONDS = 10;
 
@@ -38,8 +40,8 @@ final class World {
     private final ReentrantLock lock = new ReentrantLock(true);
 
     private final Condition resumed = lock.newCondition();
-    private final Map<Thread, Context> contexts = new LinkedHashMap<>();
-    private final Set<SharedRoot> sharedRoots = new LinkedHashSet<>();
+    private final Map<Thread, Mutator> contexts = new LinkedHashMap<>();
+    private final Set<AtomicLong> sharedRoots = new LinkedHashSet<>();
 
     /** Written under the lock. Safepoints poll it without, and take the lock if they see a thread. */
     private volatile @Nullable Thread stopper;
@@ -47,19 +49,15 @@ final class World {
     /** Written under the lock, and read without it only to choose a message. */
     private volatile boolean closed;
 
-    static IllegalStateException closedError() {
-        return new IllegalStateException("The heap is closed; close it only when its contexts have finished");
-    }
-
-    boolean stopRequested() {
+    public boolean stopRequested() {
         return stopper != null;
     }
 
-    boolean isClosed() {
+    public boolean isClosed() {
         return closed;
     }
 
-    void runLocked(Runnable action) {
+    public void runLocked(Runnable action) {
         lock.lock();
         try {
             action.run();
@@ -68,7 +66,7 @@ final class World {
         }
     }
 
-    <T extends @Nullable Object> T callLocked(Supplier<T> action) {
+    public <T extends @Nullable Object> T callLocked(Supplier<T> action) {
         lock.lock();
         try {
             return action.get();
@@ -77,26 +75,25 @@ final class World {
         }
     }
 
-    void addRoot(SharedRoot root) {
+    public void addRoot(AtomicLong root) {
         runLocked(() -> sharedRoots.add(root));
     }
 
-    void removeRoot(SharedRoot root) {
+    public void removeRoot(AtomicLong root) {
         runLocked(() -> sharedRoots.remove(root));
     }
 
     // The rest needs the lock.
 
-    Collection<Context> contexts() {
+    public Collection<Mutator> contexts() {
         return contexts.values();
     }
 
-    @Nullable
-    Context currentContext() {
+    public @Nullable Mutator currentContext() {
         return contexts.get(Thread.currentThread());
     }
 
-    void add(Context context) {
+    public void add(Mutator context) {
         if (currentContext() != null) {
             throw new IllegalStateException("Thread " + Threads.describe(context.thread)
                     + " already has a context on this heap, and a second would wait for it for ever; share the first");
@@ -105,40 +102,40 @@ final class World {
         contexts.put(context.thread, context);
     }
 
-    void remove(Context context) {
+    public void remove(Mutator context) {
         contexts.remove(context.thread);
     }
 
     /** Waits out any pause and sets the context running, or throws if the heap is closed. */
-    void enter(Context context) {
+    public void enter(Mutator context) {
         awaitResume();
         if (closed) {
-            throw closedError();
+            throw Arena.closedError();
         }
         context.running = true;
     }
 
-    void leave(Context context) {
+    public void leave(Mutator context) {
         context.running = false; // Pairs with the poll in awaitStopped.
         LockSupport.unpark(stopper);
     }
 
     /** Lets a pause that has been requested take place. */
-    void yieldToStopper(Context context) {
+    public void yieldToStopper(Mutator context) {
         if (stopRequested()) {
             leave(context);
             enter(context);
         }
     }
 
-    void awaitResume() {
+    public void awaitResume() {
         while (stopRequested()) {
             resumed.awaitUninterruptibly();
         }
     }
 
     /** Runs {@code action} while no other context runs. The caller holds the lock once, and there is no stopper. */
-    void whileStopped(Runnable action) {
+    public void whileStopped(Runnable action) {
         stopper = Thread.currentThread();
         try {
             awaitOthers();
@@ -150,9 +147,9 @@ final class World {
     }
 
     /** Returns the contexts whose threads have ended. All that those did happens-before this. */
-    List<Context> abandoned() {
-        List<Context> abandoned = new ArrayList<>();
-        for (Context context : contexts.values()) {
+    public List<Mutator> abandoned() {
+        List<Mutator> abandoned = new ArrayList<>();
+        for (Mutator context : contexts.values()) {
             if (!context.thread.isAlive()) {
                 abandoned.add(context);
             }
@@ -161,25 +158,25 @@ final class World {
     }
 
     /** Replaces the reference in every root, during a pause. */
-    void replaceRoots(LongUnaryOperator update) {
-        for (Context context : contexts.values()) {
+    public void replaceRoots(LongUnaryOperator update) {
+        for (Mutator context : contexts.values()) {
             context.roots.replaceAll(update);
         }
-        for (SharedRoot root : sharedRoots) {
-            root.replace(update);
+        for (AtomicLong root : sharedRoots) {
+            root.set(update.applyAsLong(root.get()));
         }
     }
 
     /** Turns every context away for good, during a pause. */
-    void close() {
+    public void close() {
         closed = true;
         contexts.clear();
         sharedRoots.clear();
     }
 
     private void awaitOthers() {
-        List<Context> others = new ArrayList<>();
-        for (Context context : contexts.values()) {
+        List<Mutator> others = new ArrayList<>();
+        for (Mutator context : contexts.values()) {
             if (context.running && !context.isCurrent()) {
                 others.add(context);
             }
@@ -194,7 +191,7 @@ final class World {
         }
     }
 
-    private static void awaitStopped(Context context) {
+    private static void awaitStopped(Mutator context) {
         BooleanSupplier stopped = () -> !context.running || !context.thread.isAlive();
         long start = System.nanoTime();
         Wait.until(() ->

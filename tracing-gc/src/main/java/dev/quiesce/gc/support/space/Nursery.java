@@ -1,9 +1,10 @@
-package dev.quiesce.gc;
+package dev.quiesce.gc.support.space;
 
+import dev.quiesce.gc.support.memory.Arena;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** The memory of new objects, from address zero up. Contexts take it in chunks, and a collection empties it whole. */
-final class Nursery {
+public final class Nursery {
     /** Small enough to stay in cache while it is filled, and to leave little unused when a collection comes. */
     private static final int LARGEST_CHUNK = 32 * 1024;
 
@@ -16,7 +17,7 @@ final class Nursery {
 
     private int bottom;
 
-    Nursery(Arena arena, int end, boolean checking) {
+    public Nursery(Arena arena, int end, boolean checking) {
         this.arena = arena;
         this.end = end;
         this.checking = checking;
@@ -25,34 +26,34 @@ final class Nursery {
         }
     }
 
-    int usedBytes() {
+    public int usedBytes() {
         return top.get() - bottom;
     }
 
     /** Returns the footprint above which an object is allocated in the old space. */
-    int largestObject() {
+    public int largestObject() {
         return Math.min(LARGEST_CHUNK, end / 8);
     }
 
     /** Returns how much a context may take beyond its present need: in checking mode, nothing. */
-    int largestChunk() {
+    public int largestChunk() {
         return checking ? 0 : largestObject();
     }
 
-    boolean hasRoom(int length) {
+    public boolean hasRoom(int length) {
         return length <= end - top.get();
     }
 
-    boolean isUsed(int from, int to) {
+    public boolean isUsed(int from, int to) {
         return from >= bottom && to <= top.get();
     }
 
-    /** Returns the start of {@code length} bytes, or {@link Heap#NO_ROOM}. Any running context may call it. */
-    int claim(int length) {
+    /** Returns the start of {@code length} bytes, or {@link Arena#NO_ROOM}. Any running context may call it. */
+    public int claim(int length) {
         while (true) {
             int start = top.get();
             if (length > end - start) {
-                return Heap.NO_ROOM;
+                return Arena.NO_ROOM;
             }
             if (top.compareAndSet(start, start + length)) {
                 return start;
@@ -61,7 +62,7 @@ final class Nursery {
     }
 
     /** Frees everything. Checking mode goes on from the same place, so that stale references keep meeting poison. */
-    void reset() {
+    public void reset() {
         if (checking) {
             arena.poison(bottom, top.get());
         }
