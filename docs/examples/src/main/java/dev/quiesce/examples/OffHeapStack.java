@@ -68,7 +68,7 @@ public final class OffHeapStack {
     }
 
     public static void main(String[] args) {
-        try (ReclamationDomain domain = ReclamationDomain.create("hazptr")) {
+        try (ReclamationDomain domain = ReclamationDomain.create(args.length == 0 ? "hazptr" : args[0])) {
             OffHeapStack stack = new OffHeapStack(domain, 256);
             long sum = LongStream.rangeClosed(1, 100_000)
                     .parallel()

@@ -1,65 +1,61 @@
 package dev.quiesce.examples;
 
-import dev.quiesce.DomainStats;
-import dev.quiesce.Guard;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.quiesce.ReclamationDomain;
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 
-/** Reopens a file while other threads read it. No read meets a closed channel, and no channel is left open. */
-public final class Reload implements AutoCloseable {
-    // snippet: reload
-    private final ReclamationDomain domain = ReclamationDomain.create("rcu");
-    private final AtomicReference<FileChannel> current;
+/** Reopens an {@link Archive} while other threads read it. An argument may name a strategy but qsbr. */
+public final class Reload {
+    static final String PAGE = "index.html";
 
-    int read(ByteBuffer into, long position) throws IOException {
-        try (Guard guard = domain.enter()) {
-            return guard.protect(current).read(into, position); // Open until the guard closes.
-        }
-    }
-
-    void reload(Path file) throws IOException {
-        domain.retire(current.getAndSet(FileChannel.open(file))); // Closed once its last reader has left.
-    }
-    // end snippet
-
-    private Reload(Path file) throws IOException {
-        current = new AtomicReference<>(FileChannel.open(file));
-    }
-
-    @Override
-    public void close() throws IOException {
-        domain.close(); // Waits for the readers, and closes every retired channel.
-        current.getAndSet(null).close();
-    }
+    private Reload() {}
 
     public static void main(String[] args) throws IOException, InterruptedException {
-        Path file = Files.writeString(Files.createTempFile("quiesce", ".txt"), "contents");
-        try (Reload index = new Reload(file)) {
-            try (Load load = Load.repeating(index::readStart)) {
-                for (int i = 0; i < 200; i++) {
-                    index.reload(file);
-                    Thread.sleep(1);
-                }
-            }
-            index.domain.barrier();
-            DomainStats stats = index.domain.stats();
-            System.out.printf("%d reloads, %d channels closed%n", stats.retired(), stats.disposed());
+        Path path = Files.createTempFile("quiesce", ".zip");
+        try {
+            reloadUnderLoad(args.length == 0 ? "rcu" : args[0], writeZip(path, "contents"));
         } finally {
-            Files.delete(file);
+            Files.delete(path);
         }
     }
 
-    private void readStart() {
-        try {
-            read(ByteBuffer.allocate(8), 0);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+    private static void reloadUnderLoad(String strategy, File file) throws IOException, InterruptedException {
+        List<CompletableFuture<Void>> closes = new ArrayList<>();
+        try (ReclamationDomain domain = ReclamationDomain.create(strategy);
+                Archive archive = new Archive(domain, file);
+                Load load = Load.repeating(() -> readPage(archive))) {
+            for (int i = 0; i < 200; i++) {
+                closes.add(archive.reload(file));
+                Thread.sleep(1);
+            }
         }
+        long closed = closes.stream().filter(CompletableFuture::isDone).count();
+        System.out.printf("%d reloads, %d replaced files closed%n", closes.size(), closed);
+    }
+
+    private static void readPage(Archive archive) {
+        try {
+            archive.read(PAGE);
+        } catch (IOException failure) {
+            throw new UncheckedIOException(failure);
+        }
+    }
+
+    static File writeZip(Path path, String page) throws IOException {
+        try (ZipOutputStream zip = new ZipOutputStream(Files.newOutputStream(path))) {
+            zip.putNextEntry(new ZipEntry(PAGE));
+            zip.write(page.getBytes(UTF_8));
+        }
+        return path.toFile();
     }
 }

@@ -7,6 +7,8 @@ import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs each example and checks what it prints. A reader that meets a closed resource makes its example throw. */
 class ExamplesTest {
@@ -14,15 +16,17 @@ class ExamplesTest {
         void run(String[] args) throws Exception;
     }
 
-    @Test
-    void reloadClosesEveryReplacedChannelAndFailsNoRead() throws Exception {
-        assertPrints(Reload::main, "200 reloads, 200 channels closed");
+    @ParameterizedTest
+    @ValueSource(strings = {"", "checked"})
+    void reloadClosesEveryReplacedFileAndFailsNoRead(String strategy) throws Exception {
+        assertPrints(with(Reload::main, strategy), "200 reloads, 200 replaced files closed");
     }
 
     @Test
     void everyStrategyProtectsAndOnlyHazardPointersBoundTheGarbage() throws Exception {
         assertPrints(
                 EveryStrategy::main,
+                "checked: first answers ping; 1 held up, then 0",
                 "epoch: first answers ping; 1000 held up, then 0",
                 "hazptr: first answers ping; 1 held up, then 0",
                 "qsbr: first answers ping; 1000 held up, then 0",
@@ -53,15 +57,20 @@ class ExamplesTest {
                 "After: dropped");
     }
 
-    @Test
-    void offHeapStackLosesNoValueAndNoNode() throws Exception {
-        assertPrints(OffHeapStack::main, "The values popped add up to 5000050000; 256 nodes are free");
+    @ParameterizedTest
+    @ValueSource(strings = {"", "checked"})
+    void offHeapStackLosesNoValueAndNoNode(String strategy) throws Exception {
+        assertPrints(with(OffHeapStack::main, strategy), "The values popped add up to 5000050000; 256 nodes are free");
     }
 
     @Test
     void strategyOfOnesOwnIsFoundByName() throws Exception {
         assertPrints(
                 OwnStrategy::main, "Retired, but guarded: first answers ping", "Open after the reader has left: false");
+    }
+
+    private static Main with(Main example, String strategy) {
+        return strategy.isEmpty() ? example : args -> example.run(new String[] {strategy});
     }
 
     private static void assertPrints(Main example, String... lines) throws Exception {

@@ -2,14 +2,10 @@ package dev.quiesce.examples;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
-import java.util.ArrayDeque;
-import java.util.Queue;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
@@ -18,7 +14,7 @@ import org.junit.jupiter.api.Test;
 
 /** The code in migrating.md. */
 class MigrationManualTest {
-    private final ReclamationDomain domain = ReclamationDomain.create("rcu");
+    private final ReclamationDomain domain = ReclamationDomain.create("checked");
     private final Connection first = new Connection("first");
     private final AtomicReference<Connection> current = new AtomicReference<>(first);
 
@@ -60,17 +56,6 @@ class MigrationManualTest {
     }
     // end snippet
 
-    // snippet: with-a-lease
-    CompletableFuture<String> sendAsync(String request, Executor executor) {
-        Guard lease = domain.lease();
-        Connection connection = lease.protect(current);
-        CompletableFuture<String> answer = CompletableFuture.completedFuture(request)
-                .thenApplyAsync(connection::send, executor); // A rejection fails this stage too.
-        return answer.whenComplete((result, failure) -> lease.close())
-                .copy(); // So that a caller who cancels cannot skip the close.
-    }
-    // end snippet
-
     @AfterEach
     void closeDomain() {
         domain.close();
@@ -87,32 +72,8 @@ class MigrationManualTest {
     }
 
     @Test
-    void leaseKeepsTheConnectionOpenUntilTheTaskHasRun() {
-        Queue<Runnable> tasks = new ArrayDeque<>();
-        CompletableFuture<String> answer = sendAsync("ping", tasks::add);
-        replace(new Connection("second"));
-        domain.reclaim();
-        tasks.remove().run();
-        assertEquals("first answers ping", answer.join());
-        domain.barrier();
-        assertFalse(first.isOpen());
-    }
-
-    @Test
-    void leaseIsClosedWhenTheCallerCancelsOrTheExecutorRejects() {
-        Queue<Runnable> tasks = new ArrayDeque<>();
-        sendAsync("ping", tasks::add).cancel(true);
-        tasks.remove().run();
-        Executor rejecting = task -> {
-            throw new RejectedExecutionException();
-        };
-        assertEquals(
-                "rejected",
-                sendAsync("ping", rejecting)
-                        .exceptionally(failure -> "rejected")
-                        .join());
-        replace(new Connection("second"));
-        domain.barrier();
-        assertFalse(first.isOpen());
+    void closingTheDomainLeavesTheCurrentValueToItsOwner() {
+        domain.close();
+        assertTrue(first.isOpen());
     }
 }

@@ -1,0 +1,125 @@
+package dev.quiesce.examples;
+
+import static dev.quiesce.contract.Checks.assertRefused;
+import static dev.quiesce.examples.Archive.bytesOf;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.quiesce.RcuDomain;
+import dev.quiesce.ReclamationDomain;
+import dev.quiesce.Reloadable;
+import dev.quiesce.contract.Resource;
+import java.io.File;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedByInterruptException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.zip.ZipFile;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledForJreRange;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The README's example, and what reloading.md says of one strategy or one JDK. */
+class ReloadingFactsTest {
+    private final List<String> sent = new ArrayList<>();
+
+    @TempDir
+    Path folder;
+
+    @Test
+    void readmeExampleServesTheOldFile() throws IOException {
+        File oldFile = Reload.writeZip(folder.resolve("old.zip"), "old");
+        File newFile = Reload.writeZip(folder.resolve("new.zip"), "new");
+        // snippet: reload
+        try (ReclamationDomain domain = ReclamationDomain.create("rcu");
+                Reloadable<ZipFile> site = Reloadable.of(domain, new ZipFile(oldFile))) {
+            // On any number of threads: the file stays open until read returns.
+            send(site.read(zip -> bytesOf(zip, "index.html")));
+
+            // On any thread, at any time: the old file closes once its last reader has left.
+            site.set(new ZipFile(newFile));
+        }
+        // end snippet
+        assertEquals(List.of("old"), sent);
+    }
+
+    private void send(byte[] page) {
+        sent.add(new String(page, UTF_8));
+    }
+
+    @Test
+    void oneInterruptedReaderClosesAFileChannelForAll() throws IOException {
+        FileChannel channel = FileChannel.open(Files.writeString(folder.resolve("file"), "contents"));
+        try (ReclamationDomain domain = ReclamationDomain.create("rcu");
+                Reloadable<FileChannel> current = Reloadable.of(domain, channel)) {
+            Thread.currentThread().interrupt();
+            assertThrows(
+                    ClosedByInterruptException.class, () -> current.read(file -> file.read(ByteBuffer.allocate(1), 0)));
+            assertTrue(Thread.interrupted());
+            assertFalse(channel.isOpen());
+        }
+    }
+
+    @Test
+    void underQsbrAReaderRegistersAndReports() {
+        Resource first = new Resource();
+        try (RcuDomain domain = (RcuDomain) ReclamationDomain.create("qsbr");
+                Reloadable<Resource> current = Reloadable.of(domain, first)) {
+            assertRefused(() -> current.read(Resource::isDisposed), "register");
+            domain.registerThread();
+            assertFalse(current.read(Resource::isDisposed));
+            CompletableFuture<Void> closed = current.set(new Resource());
+            domain.reclaim();
+            first.use();
+            domain.quiescentState();
+            domain.threadOffline();
+            closed.join();
+            first.assertDisposedOnce();
+            domain.unregisterThread();
+        }
+    }
+
+    @Test
+    void anObjectRetiredTwiceIsDisposedTwice() {
+        AtomicInteger closes = new AtomicInteger();
+        AutoCloseable resource = closes::incrementAndGet;
+        try (ReclamationDomain domain = ReclamationDomain.create("rcu")) {
+            domain.retire(resource);
+            domain.retire(resource);
+        }
+        assertEquals(2, closes.get());
+    }
+
+    /** The recipe is newer than our source level, so another JVM runs it from source. */
+    @Test
+    @EnabledForJreRange(minVersion = 22)
+    void mappedFileOutlastsInterruptsAndIsUnmappedAfterItsLastReader() throws Exception {
+        Path output = folder.resolve("output");
+        Process check = new ProcessBuilder(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "-XX:TieredStopAtLevel=1",
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        "src/test/java22/MappedFileCheck.java",
+                        folder.toString())
+                .redirectErrorStream(true)
+                .redirectOutput(output.toFile())
+                .start();
+        try {
+            assertTrue(check.waitFor(100, TimeUnit.SECONDS), "The check hangs");
+            assertEquals(0, check.exitValue(), Files.readString(output));
+        } finally {
+            check.destroyForcibly();
+        }
+    }
+}
