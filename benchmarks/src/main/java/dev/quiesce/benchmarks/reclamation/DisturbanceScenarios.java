@@ -31,8 +31,9 @@ public final class DisturbanceScenarios {
     private static Scenario tailBehindStall() {
         return tail(new Scenario(
                         "tail-stall", "Slowest reads behind a stalled reader", TailBenchmark.class, "behindStall"))
-                .description("Another reader sleeps inside its guard for 5 ms of every 10, and a writer replaces the"
-                        + " resource. Under a lock, readers then queue behind the waiting writer." + TIMETABLE)
+                .description(
+                        "Two other readers each sleep inside a guard for 5 ms of every 20, and a writer replaces the"
+                                + " resource. Under a lock, readers then queue behind the waiting writer." + TIMETABLE)
                 .inQuickPreset("rcu", "rcu/no-flag", "hazptr", "ignite", "thread-flag", "rwlock", "netty");
     }
 

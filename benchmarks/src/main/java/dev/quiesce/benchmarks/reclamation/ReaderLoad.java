@@ -20,7 +20,7 @@ enum ReaderLoad {
     HOLDING,
     /** Sleeps inside a guard. */
     STALLED,
-    /** Sleeps inside a guard for 5 ms, then outside one for as long. */
+    /** Sleeps inside a guard for 5 ms, then outside one for 15. */
     DOZING,
     /** A server's pool thread: has read a great deal, and now wakes five times a second to read a little. */
     POOLED;
@@ -94,7 +94,7 @@ enum ReaderLoad {
             LockSupport.parkNanos(DOZE_NANOS);
             return payload.value();
         });
-        reader.idle(() -> LockSupport.parkNanos(DOZE_NANOS));
+        reader.idle(() -> LockSupport.parkNanos(3 * DOZE_NANOS));
     }
 
     private static void serve(Reader reader, Rate reads, BooleanSupplier running) {

@@ -67,12 +67,12 @@ public class TailBenchmark {
         return value;
     }
 
-    /** Another reader, which keeps falling asleep inside its guard. */
+    /** Readers that keep falling asleep inside their guards. Two, since whether a striped lock blocks our reader depends on which stripe the sleeper has. */
     @State(Scope.Benchmark)
     public static class Staller {
         @Setup
         public void start(Shared shared) {
-            shared.helpers.add(ReaderLoad.DOZING.start(shared.cell, new Rate()));
+            shared.startReaders(2, ReaderLoad.DOZING);
         }
     }
 }

@@ -31,8 +31,13 @@ public record Noise(int checks, int busy) {
                         + ". No strategy is recommended from them; run again on an idle machine.");
     }
 
+    /** One busy moment is forgiven, unless it is all that the run saw. */
+    private boolean isTooMuch() {
+        return busy > MOST_BUSY_SHARE * checks && (busy > 1 || busy == checks);
+    }
+
     private static Optional<String> load(@Nullable Noise noise) {
-        return noise != null && noise.busy > MOST_BUSY_SHARE * noise.checks
+        return noise != null && noise.isTooMuch()
                 ? Optional.of(
                         "other programs were using the cores at %d of %d checks".formatted(noise.busy, noise.checks))
                 : Optional.empty();

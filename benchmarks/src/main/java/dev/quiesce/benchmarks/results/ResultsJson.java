@@ -2,6 +2,7 @@ package dev.quiesce.benchmarks.results;
 
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
+import com.google.gson.JsonDeserializer;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParseException;
@@ -14,6 +15,10 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The saved form of a run: {@link Results} as JSON, with a format version. */
 public final class ResultsJson {
@@ -21,10 +26,12 @@ public final class ResultsJson {
     private static final int FORMAT = 1;
 
     private static final String FORMAT_KEY = "quiesceResultsFormat";
+    private static final Pattern PLACE = Pattern.compile(" at line \\d+ column \\d+");
     private static final Gson GSON = new GsonBuilder()
             .setPrettyPrinting()
             .disableHtmlEscaping()
             .setStrictness(Strictness.STRICT)
+            .registerTypeAdapter(Role.class, (JsonDeserializer<Role>) (json, type, context) -> role(json))
             .create();
 
     private ResultsJson() {}
@@ -66,7 +73,7 @@ public final class ResultsJson {
         } catch (IOException e) {
             throw UsageException.cannot("read", file, e);
         } catch (JsonParseException e) {
-            throw new UsageException(file + " is damaged: it is not complete, valid JSON");
+            throw new UsageException(file + " is damaged: it is not complete, valid JSON" + place(e));
         }
     }
 
@@ -100,12 +107,28 @@ public final class ResultsJson {
         return StandardCharsets.UTF_8;
     }
 
+    private static Role role(JsonElement json) {
+        return Stream.of(Role.values())
+                .filter(role -> role.name().equalsIgnoreCase(json.getAsString().strip()))
+                .findFirst()
+                .orElseThrow(
+                        () -> new JsonParseException("the role " + json + " is none of " + List.of(Role.values())));
+    }
+
+    private static String place(JsonParseException failure) {
+        Matcher place = PLACE.matcher(rootMessage(failure));
+        return place.find() ? place.group() : "";
+    }
+
     private static String rootMessage(Throwable failure) {
         Throwable cause = failure.getCause();
         if (cause != null) {
             return rootMessage(cause);
         }
         String message = failure.getMessage();
+        if (failure instanceof NumberFormatException && message != null) {
+            return message.replace("For input string:", "a number was expected in place of");
+        }
         return message == null ? "a value is null" : message.lines().findFirst().orElse("");
     }
 }

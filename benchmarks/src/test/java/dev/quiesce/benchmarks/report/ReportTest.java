@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.quiesce.benchmarks.results.Noise;
 import dev.quiesce.benchmarks.results.Samples;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -31,6 +32,13 @@ class ReportTest {
     }
 
     @Test
+    void aNoisyRunsPageHasTheWarning() {
+        assertTrue(Report.render(Samples.with(new Noise(3, 3), Samples.typical()), null)
+                .contains("These figures are noisy"));
+        assertFalse(PAGE.contains("These figures are noisy"));
+    }
+
+    @Test
     @Tag("browser")
     void chromiumDrawsTheAdviceAndEveryChart(@TempDir Path folder) throws Exception {
         String page = renderInChromium(folder);
@@ -44,6 +52,7 @@ class ReportTest {
         assertTrue(main.contains("liburcu is missing: no compiler"));
         assertTrue(main.contains("&lt;b id=bold&gt;"));
         assertFalse(main.contains("<b id="));
+        assertTrue(page.contains("<p id=\"warning\" role=\"alert\" hidden"), "a quiet run has no warning");
     }
 
     private static String renderInChromium(Path folder) throws IOException, InterruptedException {

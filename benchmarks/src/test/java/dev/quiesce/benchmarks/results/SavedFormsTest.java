@@ -18,6 +18,7 @@ import org.apache.commons.csv.CSVRecord;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -72,6 +73,24 @@ class SavedFormsTest {
         String message = assertThrows(UsageException.class, () -> read(text)).getMessage();
         assertEquals(1, message.lines().count(), message);
         assertTrue(message.contains("saved.json"), message);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            "OURS" | "mine" | the role "mine" is none of [OURS
+            900.0  | "n/a"  | a number was expected in place of "n/a"
+            "Made up" | Made up | valid JSON at line 12 column
+            """)
+    void aBadValueIsNamedOrPlaced(String good, String bad, String expected) {
+        String message = assertThrows(UsageException.class, () -> read(SAVED.replace(good, bad)))
+                .getMessage();
+
+        assertTrue(message.contains(expected), message);
+    }
+
+    @Test
+    void aRoleMayBeSpelledAsItIsPrinted() throws IOException {
+        assertEquals(Samples.typical(), read(SAVED.replace("\"OURS\"", "\"ours\"")));
     }
 
     @Test
