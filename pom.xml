@@ -198,10 +198,15 @@
             </newVersion>
             <parameter>
               <excludes>
-                <exclude>dev.quiesce.support</exclude>
-                <exclude>dev.quiesce.*.provider</exclude>
-                <exclude>dev.quiesce.gc.support</exclude>
+                <exclude>dev.quiesce.engine</exclude>
+                <exclude>*.support</exclude>
+                <exclude>*.provider</exclude>
               </excludes>
+              <!-- The baseline's own internals, and what the contract suite is built on. -->
+              <ignoreMissingClassesByRegularExpressions>
+                <pattern>dev\.quiesce\.(support|engine)\..*</pattern>
+                <pattern>org\.junit\..*</pattern>
+              </ignoreMissingClassesByRegularExpressions>
               <onlyModified>true</onlyModified>
               <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
               <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>

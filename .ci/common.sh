@@ -5,8 +5,17 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 root=$PWD
 source .ci/jdk.sh
 
-libraries=(rcu-api rcu-core hazptr epoch-swmr collections tracing-gc)
-library_list=$(IFS=,; echo "${libraries[*]}")
+# Prints the libraries of the tree $1, which are the modules that have a descriptor.
+libraries_of() {
+    (cd "$1" && ls ./*/src/main/java/module-info.java | cut -d/ -f2)
+}
+
+commas() {
+    local IFS=,
+    echo "$*"
+}
+
+libraries=($(libraries_of .))
 
 # For a second build of code that `mvn verify` checks. None of these changes a jar.
 unchecked=(-DskipTests -Dspotless.check.skip -Derrorprone.options=-XepDisableAllChecks -Dnullaway.options=-Xep:NullAway:OFF)
@@ -25,4 +34,27 @@ quietly() {
         tail -n 60 "$work/output" >&2
         fail "$*"
     }
+}
+
+# Sets $released to a folder with the commit $1's libraries, as ARTIFACT.jar, and its contract suite, as classes under
+# contract/. They are built once, and kept until `mvn clean`.
+build_release() {
+    local commit library tree=$work/release
+    commit=$(git rev-parse --quiet --verify "$1^{commit}") ||
+        fail "$1 is not a commit here; a shallow clone needs git fetch --unshallow"
+    released=$root/target/releases/$commit
+    [[ ! -d $released ]] || return 0
+    mkdir -p "$tree/built/contract/dev/quiesce" "$root/target/releases"
+    git archive "$commit" | tar -x -C "$tree"
+    (
+        cd "$tree"
+        quietly mvn -B compile jar:jar -pl "$(commas $(libraries_of .))" "${unchecked[@]}"
+        quietly mvn -B test-compile -pl rcu-api "${unchecked[@]}"
+        for library in $(libraries_of .); do
+            cp "$library/target/$library"-*.jar "built/$library.jar"
+        done
+        cp -r rcu-api/target/test-classes/dev/quiesce/contract built/contract/dev/quiesce
+    )
+    mv "$tree/built" "$released"
+    rm -rf "$tree"
 }
