@@ -20,6 +20,7 @@ final class Rival {
     private static final int HUNG_SECONDS = 30;
 
     private final Thread thread;
+    private volatile boolean dismissed;
 
     Rival(Race.Action action, Consumer<Throwable> failures) {
         Thread starter = Thread.currentThread();
@@ -28,7 +29,9 @@ final class Rival {
                     try {
                         action.run();
                     } catch (Throwable failure) {
-                        failures.accept(failure);
+                        if (!dismissed) { // Pairs with dismiss: our own interrupt must not hide what went wrong.
+                            failures.accept(failure);
+                        }
                     }
                 },
                 "rival-of-" + starter.getName());
@@ -67,6 +70,7 @@ final class Rival {
 
     /** Asks the rival to end, if it has not. */
     void dismiss() {
+        dismissed = true;
         thread.interrupt();
     }
 }

@@ -12,6 +12,7 @@ import dev.quiesce.contract.Resource;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
@@ -107,6 +108,30 @@ class RaceTest {
             });
             assertRefused(() -> race.run(holder::read, holder::replace), "once");
         });
+    }
+
+    @Test
+    void failingOperationIsBlamedAndItsWaitingRivalIsSentHome() {
+        AtomicReference<Thread> rival = new AtomicReference<>();
+        AssertionError failure = assertThrows(
+                AssertionError.class,
+                () -> Race.atEachStep(race -> {
+                    try {
+                        race.run(
+                                () -> {
+                                    new Holder(race).read();
+                                    throw new IOException("broken");
+                                },
+                                () -> {
+                                    rival.set(Thread.currentThread());
+                                    new CountDownLatch(1).await();
+                                });
+                    } finally {
+                        rival.get().join();
+                    }
+                }));
+        assertMentions(failure.getMessage(), "broken");
+        assertEquals(0, failure.getSuppressed().length);
     }
 
     private static void assertFails(String step, String cause, Race.Scenario scenario) {
