@@ -100,10 +100,12 @@ public final class MichaelScottQueue<E> extends AbstractQueue<E> implements Auto
     @CanIgnoreReturnValue
     public boolean remove(Object element) {
         requireNonNull(element, NO_NULLS);
+        Place<E> previous = null;
         for (Place<E> at = links.after(null); at != null; at = links.after(at)) {
-            if (element.equals(at.element()) && discardAt(at)) {
+            if (element.equals(at.element()) && discardAt(at, previous)) {
                 return true;
             }
+            previous = at;
         }
         return false;
     }
@@ -122,14 +124,16 @@ public final class MichaelScottQueue<E> extends AbstractQueue<E> implements Auto
      */
     @Override
     public Iterator<E> iterator() {
-        return new Walk();
+        Walk walk = new Walk();
+        walk.start();
+        return walk;
     }
 
-    /** Returns a weakly consistent spliterator that is concurrent, ordered and free of nulls. */
+    /** Returns a weakly consistent spliterator that is late-binding, concurrent, ordered and free of nulls. */
     @Override
     public Spliterator<E> spliterator() {
         return Spliterators.spliteratorUnknownSize(
-                iterator(), Spliterator.CONCURRENT | Spliterator.ORDERED | Spliterator.NONNULL);
+                new Walk(), Spliterator.CONCURRENT | Spliterator.ORDERED | Spliterator.NONNULL);
     }
 
     /** Lists the elements, or says that the queue is closed. */
@@ -144,11 +148,12 @@ public final class MichaelScottQueue<E> extends AbstractQueue<E> implements Auto
         links.close(this::discard);
     }
 
-    private boolean discardAt(Place<E> place) {
+    private boolean discardAt(Place<E> place, @Nullable Place<E> previous) {
         boolean taken = links.take(place);
         if (taken) {
             discard(place.element());
         }
+        links.unlinkEmptyAfter(previous);
         return taken;
     }
 
@@ -157,21 +162,37 @@ public final class MichaelScottQueue<E> extends AbstractQueue<E> implements Auto
     }
 
     private final class Walk implements Iterator<E> {
-        private @Nullable Place<E> upcoming = links.after(null);
+        private boolean started;
+        private @Nullable Place<E> upcoming;
         private @Nullable Place<E> returned;
+
+        /** The last place before {@link #returned} that this walk did not empty. */
+        private @Nullable Place<E> kept;
+
+        void start() {
+            if (!started) {
+                upcoming = links.after(null);
+                started = true;
+            }
+        }
 
         @Override
         public boolean hasNext() {
+            start();
             return upcoming != null;
         }
 
         @Override
         public E next() {
+            start();
             Place<E> place = upcoming;
             if (place == null) {
                 throw new NoSuchElementException("The iterator is at the end of the queue; ask hasNext() first");
             }
             upcoming = links.after(place);
+            if (returned != null) {
+                kept = returned;
+            }
             returned = place;
             return place.element();
         }
@@ -181,7 +202,7 @@ public final class MichaelScottQueue<E> extends AbstractQueue<E> implements Auto
             if (returned == null) {
                 throw new IllegalStateException("There is no element to remove; call next() before each remove()");
             }
-            discardAt(returned);
+            discardAt(returned, kept);
             returned = null;
         }
     }

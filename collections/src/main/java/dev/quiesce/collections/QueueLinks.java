@@ -185,6 +185,17 @@ final class QueueLinks<E> {
         }
     }
 
+    /** Unlinks the empty nodes that follow {@code place}, or the head. A removal has taken effect, so this cannot refuse. */
+    void unlinkEmptyAfter(@Nullable Place<E> place) {
+        try {
+            after(place);
+        } catch (IllegalStateException refused) {
+            if (!closed && !domain.isClosed()) {
+                throw refused;
+            }
+        }
+    }
+
     /** Protects a node that an earlier guard found. False means that it may have been recycled: do not touch it. */
     private boolean regain(Guard guard, Place<E> place) {
         guard.protect(0, place, Place::node);
