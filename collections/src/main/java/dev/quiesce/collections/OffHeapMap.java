@@ -1,0 +1,268 @@
+package dev.quiesce.collections;
+
+import static dev.quiesce.collections.support.Index.ABSENT;
+import static dev.quiesce.collections.support.Index.ANYTHING;
+import static dev.quiesce.collections.support.Index.NO_ENTRY;
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.quiesce.Guard;
+import dev.quiesce.ReclamationDomain;
+import dev.quiesce.collections.support.Admission;
+import dev.quiesce.collections.support.Entries;
+import dev.quiesce.collections.support.Index;
+import dev.quiesce.collections.support.KeyHash;
+import dev.quiesce.collections.support.Pieces;
+import dev.quiesce.collections.support.Pin;
+import dev.quiesce.collections.support.Space;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A concurrent hash map of bytes, kept off the Java heap, whose lookups take no lock and need make no copy.
+ *
+ * <p>Each operation on one key is atomic. A write copies its arguments into a new entry, locks a sixty-fourth of the
+ * index for a moment, and retires the entry that it displaces. It opens no guard, and may be called inside one. A {@code
+ * ByteBuffer} stands for its remaining bytes, and its position does not move.
+ *
+ * <p>A write that stores a value needs room for it beside the old one. If there is none it reclaims, and waits for
+ * readers for up to a second, or until the thread is interrupted. Then it throws {@link IllegalStateException}, which
+ * says whether data or a stalled reader is the cause. A key or value above its limit gets {@link
+ * IllegalArgumentException}, and memory that the JVM refuses {@link OutOfMemoryError}. In each case the map is as it
+ * was. The {@linkplain dev.quiesce.collections package's rules} apply.
+ */
+public final class OffHeapMap implements AutoCloseable {
+    /** The longest key that can be stored: 64 KiB. */
+    public static final int MAX_KEY_BYTES = 64 << 10;
+
+    /** The longest value: 64 MiB. */
+    public static final int MAX_VALUE_BYTES = 64 << 20;
+
+    private final ReclamationDomain domain;
+    private final long capacityBytes;
+    private final Space space;
+    private final Entries entries;
+    private final Index index;
+    private final Admission admission;
+    private final Discarder<Pin> discarder;
+
+    /**
+     * Creates an empty map, which takes memory as it needs it.
+     *
+     * @param capacityBytes the most off-heap memory to take; more than 1 TiB counts as 1 TiB
+     * @throws IllegalArgumentException if {@code capacityBytes} is not positive
+     */
+    public OffHeapMap(ReclamationDomain domain, long capacityBytes) {
+        this(domain, capacityBytes, new KeyHash());
+    }
+
+    OffHeapMap(ReclamationDomain domain, long capacityBytes, ToLongFunction<byte[]> hasher) {
+        if (capacityBytes < 1) {
+            throw new IllegalArgumentException("capacityBytes must be 1 or more, but was " + capacityBytes);
+        }
+        this.domain = requireNonNull(domain, "domain");
+        this.capacityBytes = Math.min(capacityBytes, Space.MAX_BYTES);
+        this.space = new Space(this.capacityBytes);
+        this.entries = new Entries(space);
+        this.index = new Index(space, entries, hasher);
+        this.admission = new Admission(domain, space, index);
+        this.discarder = new Discarder<>(domain, space::dispose);
+    }
+
+    /**
+     * Returns a view of the key's value that lasts until {@code guard} closes, or null if the key is absent. A guard
+     * may have any number of views, and none uses a numbered slot.
+     *
+     * @throws IllegalArgumentException if the guard is another domain's
+     * @throws IllegalStateException if the guard is closed, or another thread's
+     */
+    public @Nullable ValueView get(Guard guard, byte[] key) {
+        if (!guard.belongsTo(domain)) {
+            throw new IllegalArgumentException("The guard is another domain's; open one on the domain of this map");
+        }
+        long entry = index.find(guard, key);
+        if (entry == NO_ENTRY) {
+            return null;
+        }
+        ByteBuffer bytes = entries.buffer(entry);
+        Pieces pieces = entries.piecesIfScattered(entry);
+        int start = Entries.valueStart(entry, key.length, pieces);
+        int length = entries.valueLength(entry);
+        return new ValueView(guard, domain, bytes, pieces, start, length);
+    }
+
+    /** As {@link #get(Guard, byte[])}. It copies the key, and not the value. */
+    public @Nullable ValueView get(Guard guard, ByteBuffer key) {
+        return get(guard, copyOf(key));
+    }
+
+    /** Returns a copy of the key's value, or null if the key is absent. Opens a guard of its own. */
+    public byte @Nullable [] get(byte[] key) {
+        try (Guard guard = domain.enter()) {
+            ValueView view = get(guard, key);
+            return view == null ? null : view.toByteArray();
+        }
+    }
+
+    /** Returns whether the key is present. Opens a guard of its own. */
+    public boolean containsKey(byte[] key) {
+        try (Guard guard = domain.enter()) {
+            return index.find(guard, key) != NO_ENTRY;
+        }
+    }
+
+    /** Gives the key this value, in place of any other. */
+    public void put(byte[] key, byte[] value) {
+        store(key, ANYTHING, ByteBuffer.wrap(value));
+    }
+
+    /** As {@link #put(byte[], byte[])}. The value goes straight from its buffer into the map. */
+    public void put(ByteBuffer key, ByteBuffer value) {
+        store(copyOf(key), ANYTHING, value);
+    }
+
+    /** Gives the key this value unless it has one, and returns whether it did. */
+    @CanIgnoreReturnValue
+    public boolean putIfAbsent(byte[] key, byte[] value) {
+        return store(key, ABSENT, ByteBuffer.wrap(value));
+    }
+
+    /** Gives the key this value if its present one equals {@code expected}, and returns whether it did. */
+    @CanIgnoreReturnValue
+    public boolean replace(byte[] key, byte[] expected, byte[] value) {
+        return store(key, requireNonNull(expected, "expected"), ByteBuffer.wrap(value));
+    }
+
+    /** Removes the key, and returns false if it was absent. Needs no room. */
+    @CanIgnoreReturnValue
+    public boolean remove(byte[] key) {
+        return remove(key, ANYTHING);
+    }
+
+    /** As {@link #remove(byte[])}. */
+    @CanIgnoreReturnValue
+    public boolean remove(ByteBuffer key) {
+        return remove(copyOf(key));
+    }
+
+    /** Removes the key if its value equals {@code expected}, and returns whether it did. */
+    @CanIgnoreReturnValue
+    public boolean remove(byte[] key, byte[] expected) {
+        requireOpenDomain();
+        return retire(index.change(key, requireNonNull(expected, "expected"), NO_ENTRY));
+    }
+
+    /** Removes the keys one by one. Those that are added meanwhile may stay. */
+    public void clear() {
+        requireOpenDomain();
+        index.forEachKey(this::remove);
+    }
+
+    /**
+     * Gives {@code action} a copy of each key, with a view of its value that lasts for that call. It meets every key that
+     * is present throughout, and no key twice, in an order that differs from map to map. Each call runs inside a guard
+     * of its own and under no lock, and may change the map.
+     */
+    public void forEach(BiConsumer<byte[], ValueView> action) {
+        requireNonNull(action, "action");
+        index.forEachKey(key -> {
+            try (Guard guard = domain.enter()) {
+                ValueView view = get(guard, key);
+                if (view != null) {
+                    action.accept(key, view);
+                }
+            }
+        });
+    }
+
+    /** Returns the number of keys. It is exact while the map is at rest. Takes each of the writers' locks in turn. */
+    public long size() {
+        return index.totals().entries();
+    }
+
+    /** Returns current counts, which are exact while the map is at rest. Takes each of the writers' locks in turn. */
+    public Stats stats() {
+        Index.Totals live = index.totals();
+        long pending = Math.max(0, space.usedBytes() - live.blockBytes());
+        return new Stats(
+                live.entries(), live.dataBytes(), live.blockBytes(), pending, space.reservedBytes(), capacityBytes);
+    }
+
+    /**
+     * Refuses further use. Views stay valid until their guards close, and then the memory is given back: at once on JDK
+     * 22 and later, and otherwise by the next garbage collection. Never waits for a reader; may be called again.
+     */
+    @Override
+    public void close() {
+        index.close();
+        List<Pin> last = space.close();
+        last.forEach(this::retire);
+        if (!last.isEmpty()) {
+            domain.reclaim();
+        }
+    }
+
+    private boolean store(byte[] key, byte[] expected, ByteBuffer value) {
+        int position = value.position();
+        int length = value.remaining();
+        if (key.length > MAX_KEY_BYTES || length > MAX_VALUE_BYTES) {
+            throw tooLong(key.length, length);
+        }
+        requireOpenDomain();
+        if (expected != ANYTHING && !index.holds(key, expected)) {
+            return false; // Even if the map is full.
+        }
+        long entry = admission.allocate(Entries.contentBytes(key.length, length));
+        Pin displaced = null;
+        try {
+            entries.write(entry, key, value, position, length);
+            displaced = index.change(key, expected, entry);
+        } finally {
+            if (displaced == null) {
+                space.free(entry); // It was never linked.
+            }
+        }
+        return retire(displaced);
+    }
+
+    /** Finishes a change of the index, under no lock since disposers may run, and returns whether there was one. */
+    private boolean retire(@Nullable Pin displaced) {
+        if (displaced != null && displaced != Pin.NOTHING) {
+            discarder.discard(displaced, displaced.bytes());
+        }
+        return displaced != null;
+    }
+
+    private void requireOpenDomain() {
+        if (domain.isClosed()) {
+            throw new IllegalStateException("The domain of this OffHeapMap is closed; close the map before its domain");
+        }
+    }
+
+    private static byte[] copyOf(ByteBuffer key) {
+        byte[] copy = new byte[key.remaining()];
+        key.get(key.position(), copy);
+        return copy;
+    }
+
+    private static IllegalArgumentException tooLong(int key, int value) {
+        return new IllegalArgumentException("A key may have at most " + MAX_KEY_BYTES + " bytes and a value "
+                + MAX_VALUE_BYTES + ", but they had " + key + " and " + value + "; hash the key or split the value");
+    }
+
+    /**
+     * A map's counts.
+     *
+     * @param entries the number of keys
+     * @param dataBytes the length of the keys and values
+     * @param usedBytes the memory that they take, with headers and padding
+     * @param pendingBytes the memory of displaced entries that await reclamation, and of writes in progress
+     * @param reservedBytes the off-heap memory taken so far, which is kept until the map closes
+     * @param capacityBytes the most that will be taken
+     */
+    public record Stats(
+            long entries, long dataBytes, long usedBytes, long pendingBytes, long reservedBytes, long capacityBytes) {}
+}

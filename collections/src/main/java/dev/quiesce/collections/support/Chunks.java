@@ -1,0 +1,113 @@
+package dev.quiesce.collections.support;
+
+import dev.quiesce.OffHeapMemory;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** A map's memory: taken a chunk at a time up to the capacity, and given back after close, when the readers have left. */
+final class Chunks {
+    /** A small map has small chunks, so that it too takes its memory in steps. */
+    private static final int FEWEST_STEPS = 16;
+
+    private static final int MIN_CHUNK_BYTES = 256 << 10;
+
+    /** Each chunk gives this up to start on a cache line, so that fewer entries have their key on a second one. */
+    private static final int CACHE_LINE = 64;
+
+    final int chunkBytes;
+
+    private final OffHeapMemory memory = new OffHeapMemory();
+    private final long capacity;
+
+    /** An element is written before any address in it is handed out, and whatever passes the address publishes it. */
+    private final @Nullable Chunk[] directory;
+
+    private final AtomicInteger regionsInUse = new AtomicInteger();
+    private int count;
+    private boolean closed;
+
+    Chunks(long capacityBytes) {
+        long step = Long.highestOneBit(capacityBytes / FEWEST_STEPS);
+        chunkBytes = (int) Math.max(MIN_CHUNK_BYTES, Math.min(Chunk.MAX_BYTES, step));
+        long remainder = capacityBytes % chunkBytes;
+        capacity = capacityBytes - (remainder < CACHE_LINE + Chunk.MIN_BLOCK ? remainder : remainder % Chunk.ALIGNMENT);
+        directory = new Chunk[(int) ((capacity + chunkBytes - 1) / chunkBytes)];
+    }
+
+    static IllegalStateException closed() {
+        return new IllegalStateException("This OffHeapMap is closed; finish using it before closing it");
+    }
+
+    Chunk at(long address) {
+        Chunk chunk = directory[(int) (address >>> Chunk.OFFSET_BITS)];
+        if (chunk == null) {
+            throw closed();
+        }
+        return chunk;
+    }
+
+    int limit() {
+        return directory.length;
+    }
+
+    /** Returns how many bytes of blocks there would be with every chunk taken. */
+    long usableBytes() {
+        return capacity - (long) CACHE_LINE * directory.length;
+    }
+
+    synchronized long reservedBytes() {
+        return Math.min(capacity, (long) count * chunkBytes);
+    }
+
+    synchronized boolean canGrow() {
+        return count < directory.length;
+    }
+
+    /** Gives {@code owner} another chunk, and returns false if the capacity allows none. */
+    synchronized boolean grow(FreeBlocks owner) {
+        if (closed) {
+            throw closed();
+        }
+        if (!canGrow()) {
+            return false;
+        }
+        int bytes = (int) Math.min(chunkBytes, capacity - reservedBytes());
+        ByteBuffer buffer = memory.allocate(bytes);
+        int skipped = -buffer.alignmentOffset(0, CACHE_LINE) & (CACHE_LINE - 1);
+        directory[count] = new Chunk(buffer.slice(skipped, bytes - CACHE_LINE), owner);
+        owner.adopt((long) count++ << Chunk.OFFSET_BITS, bytes - CACHE_LINE);
+        return true;
+    }
+
+    /**
+     * Returns each region's last pin, for the caller to retire. These answer for {@link Chunk#NONE}, and each must end in
+     * a call of {@link #regionLeft}. No entry may be linked any more.
+     */
+    synchronized List<Pin> close() {
+        List<Pin> last = new ArrayList<>();
+        if (!closed) {
+            closed = true;
+            for (long number = 0; number < count; number++) {
+                for (AtomicReference<Pin> region :
+                        at(number << Chunk.OFFSET_BITS).regions()) {
+                    last.add(Pin.replace(region, Pin.next(), Chunk.NONE, 0));
+                }
+            }
+            regionsInUse.set(last.size());
+        }
+        return last;
+    }
+
+    /** Notes that a region has no reader left. After the last, only a writer that is about to be refused can be here. */
+    void regionLeft() {
+        if (regionsInUse.decrementAndGet() == 0) { // Pairs with the other regions' counts: their readers come first.
+            Arrays.fill(directory, null);
+            memory.close();
+        }
+    }
+}
