@@ -79,6 +79,7 @@ public class CollectionBenchmark {
             case "queue" -> Sequences.queue(new MichaelScottQueue<>(domain), size);
             case "set" -> Sets.set(newSet(domain), size);
             case "map" -> Maps.resourceMap(domain, size);
+            case "off-heap-map" -> ByteMaps.ours(domain, size);
             default -> throw unknownStructure();
         };
     }
@@ -99,12 +100,14 @@ public class CollectionBenchmark {
             case "queue" -> Sequences.queue(new ConcurrentLinkedQueue<>(), size);
             case "set" -> Sets.jdkSet(size);
             case "map" -> Maps.referenceCounted(size);
+            case "off-heap-map" -> ByteMaps.peer(subject, size);
             default -> throw unknownStructure();
         };
     }
 
     private IllegalArgumentException unknownStructure() {
-        return new IllegalArgumentException("structure must be stack, queue, set or map, but was " + structure);
+        return new IllegalArgumentException(
+                "structure must be stack, queue, set, map or off-heap-map, but was " + structure);
     }
 
     private void stallRepeatedly(ReclamationDomain domain, BooleanSupplier running) {
@@ -133,16 +136,18 @@ public class CollectionBenchmark {
         int random = nothingToDraw ? 0 : ThreadLocalRandom.current().nextInt();
         int percentile = ((random >>> 16) * 100) >>> 16;
         int key = random & (size - 1);
-        return percentile < reads ? workload.read(key) : workload.write(key);
+        return percentile < reads ? caller.workload.read(key) : caller.workload.write(key);
     }
 
     /** A measured thread. It is a QSBR reader only during an iteration, so that it holds up nobody between them. */
     @State(Scope.Thread)
     public static class Caller {
         private @Nullable Participant participant;
+        private Workload workload;
 
         @Setup(Level.Iteration)
         public void join(CollectionBenchmark shared) {
+            workload = shared.workload.forThisThread();
             participant = shared.domain == null ? null : new Participant(shared.domain);
         }
 

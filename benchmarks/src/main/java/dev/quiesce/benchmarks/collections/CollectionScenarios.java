@@ -20,7 +20,8 @@ public final class CollectionScenarios {
                 sequence("stack", "TreiberStack", "ConcurrentLinkedDeque"),
                 sequence("queue", "MichaelScottQueue", "ConcurrentLinkedQueue"),
                 set(),
-                map());
+                map(),
+                offHeapMap());
     }
 
     private static Scenario sequence(String structure, String title, String peer) {
@@ -58,6 +59,28 @@ public final class CollectionScenarios {
                 .param("reads", "100", "90")
                 .threads(ThreadCounts.TWO)
                 .targets(undisturbed().where("size", "1").where("reads", "100").speed(5, Rival.bestPeer()));
+    }
+
+    private static Scenario offHeapMap() {
+        return scenario(
+                        "off-heap-map",
+                        "OffHeapMap",
+                        "ehcache",
+                        "A read takes the first eight bytes of the 256-byte value of one of size 8-byte keys; a write"
+                                + " replaces the value. The peers are off-heap too, and the floor is on the Java heap.")
+                .subjects(Subject.peer("ohc"), Subject.floor("ConcurrentHashMap"))
+                .param("size", "1024", "1048576")
+                .param("reads", "100", "50")
+                .threads(ThreadCounts.TWO)
+                .targets(
+                        offHeap("100").speed(5, Rival.bestPeer()),
+                        offHeap("100").where("size", "1048576").within(1.5, Rival.subject("ConcurrentHashMap")),
+                        offHeap("100").allocatesNothing(),
+                        offHeap("50").speed(2, Rival.bestPeer()));
+    }
+
+    private static Target offHeap(String reads) {
+        return Target.of("rcu", "hazptr").where("stalled", "false").where("reads", reads);
     }
 
     private static Scenario scenario(String structure, String title, String peer, String operations) {

@@ -10,6 +10,11 @@ interface Workload {
     /** Changes the collection, keeping its size about the same. */
     int write(int key);
 
+    /** Returns the same collection, with any scratch space that the calling thread needs for itself. */
+    default Workload forThisThread() {
+        return this;
+    }
+
     /** Has a reader that is about to stall take hold of a value, where a caller can. */
     default void hold(Guard guard) {}
 }

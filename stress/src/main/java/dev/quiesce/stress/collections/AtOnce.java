@@ -13,6 +13,12 @@ public final class AtOnce {
         disposer.dispose(node);
     }
 
+    /** Stands in for {@link ReclamationDomain#retire(Object, Disposer, long)}. */
+    public static <T> void retire(ReclamationDomain bypassed, T node, Disposer<? super T> disposer, long bytes)
+            throws Exception {
+        disposer.dispose(node);
+    }
+
     /** Stands in for {@link ReclamationDomain#retireHandle}. */
     public static void retireHandle(ReclamationDomain bypassed, long handle, LongConsumer disposer) {
         disposer.accept(handle);

@@ -22,14 +22,16 @@ public final class CollectionTortures {
                 torture("stack", (domain, pool, random) -> new StackSubject(domain, poolCapacity(random))),
                 torture("queue", (domain, pool, random) -> new QueueSubject(domain, poolCapacity(random))),
                 torture("set", (domain, pool, random) -> new SetSubject(domain, pool)),
-                torture("map", (domain, pool, random) -> new MapSubject(domain)));
+                torture("map", (domain, pool, random) -> new MapSubject(domain)),
+                torture("off-heap-map", (domain, pool, random) -> new OffHeapMapSubject(domain, pool)));
     }
 
     /** Returns the collections with their nodes recycled at once, where they should be retired. */
     public static List<Twin> twins() {
         Edit pooled = Edit.redirectCall("collections.NodePool.retire", "retire", AtOnce.class);
         Edit offHeap = Edit.redirectCall("collections.NodeArena.retire", "retireHandle", AtOnce.class);
-        return List.of(twin("stack", pooled), twin("set", offHeap));
+        Edit discarded = Edit.redirectCall("collections.Discarder.discard", "retire", AtOnce.class);
+        return List.of(twin("stack", pooled), twin("set", offHeap), twin("off-heap-map", discarded));
     }
 
     private static Twin twin(String collection, Edit edit) {
