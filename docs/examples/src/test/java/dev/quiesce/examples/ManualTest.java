@@ -28,11 +28,11 @@ class ManualTest {
         String readme = Files.readString(ROOT.resolve("README.md"));
         List<Path> pages = new Manual(ROOT)
                 .pages().stream()
-                        .filter(page -> page.getParent().equals(ROOT.resolve("docs")))
+                        .filter(page -> page.startsWith(ROOT.resolve("docs")))
                         .toList();
         assertTrue(pages.contains(ROOT.resolve("docs/promises.md")), "The manual was not found");
         assertNone(pages.stream()
-                .map(page -> "docs/" + page.getFileName())
+                .map(page -> ROOT.relativize(page).toString().replace('\\', '/'))
                 .filter(page -> !readme.contains("(" + page + ")"))
                 .toList());
     }

@@ -43,7 +43,7 @@ import org.objectweb.asm.tree.MethodNode;
 class TwinsTest {
     private static final Set<String> FENCES = Set.of("setVolatile", "fullFence", "heavy");
 
-    /** No race can show these missing; docs/correctness.md says why. */
+    /** No race can show these missing; docs/internals/correctness.md says why. */
     private static final Set<String> BEYOND_THE_RACES = Set.of(
             "support.ThreadSlot.disown",
             "support.ThreadTable.reindex",
