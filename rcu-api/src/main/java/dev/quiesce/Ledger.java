@@ -1,6 +1,6 @@
 package dev.quiesce;
 
-import java.lang.ref.WeakReference;
+import java.lang.ref.PhantomReference;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -57,7 +57,7 @@ final class Ledger<T> {
                     release(hold, false);
                     hold.clear();
                 }
-                retireDue();
+                tryRetireDue();
             }
         };
         retained.add(handle.hold);
@@ -103,14 +103,28 @@ final class Ledger<T> {
         return hold;
     }
 
+    synchronized boolean hasDue() {
+        return due != null;
+    }
+
+    /** Retires the holds that are due. If it throws, the rest stay due. */
     void retireDue() {
         for (Hold hold = takeDue(); hold != null; hold = takeDue()) {
             try {
                 retire(hold);
-            } catch (VirtualMachineError exhausted) {
+            } catch (RuntimeException | Error failure) {
                 makeDue(hold); // It needs no memory, and no more stack than takeDue did.
-                return;
+                throw failure;
             }
+        }
+    }
+
+    /** As {@link #retireDue}, for a call that has taken effect: to throw would tell its caller that it had not. */
+    void tryRetireDue() {
+        try {
+            retireDue();
+        } catch (VirtualMachineError exhausted) {
+            // The next write, release or close does it.
         }
     }
 
@@ -153,7 +167,7 @@ final class Ledger<T> {
         for (Hold hold : open) {
             if (hold.refersTo(null) && release(hold, true)) {
                 LoggerFactory.getLogger("dev.quiesce").warn("{} of {}", DROPPED, hold.value.getClass());
-                retireDue();
+                tryRetireDue();
             }
         }
         return open.size();
@@ -192,14 +206,17 @@ final class Ledger<T> {
         }
     }
 
-    /** Refers weakly to its {@link Retained}, if it has one. The domain closes it. */
-    private final class Hold extends WeakReference<@Nullable Object> implements AutoCloseable {
+    /**
+     * Watches its {@link Retained}, if it has one. The domain closes it. A weak reference would be cleared while the
+     * finalizer of the Retained's owner could still use and close it.
+     */
+    private final class Hold extends PhantomReference<@Nullable Object> implements AutoCloseable {
         final T value;
         final Account account;
         private @Nullable Hold nextDue;
 
         Hold(T value, Account account, @Nullable Retained<T> handle) {
-            super(handle);
+            super(handle, null);
             this.value = value;
             this.account = account;
         }

@@ -11,6 +11,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * One value that is replaced while others use it. Each value is disposed exactly once, after its last reader has left.
@@ -23,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 public final class Reloadable<T> implements AutoCloseable {
     /** How long {@code close} waits on the domain, which others may hold up, before it looks at its own values. */
     private static final long SLICE_NANOS = 2_000_000;
+
+    /** When {@code close} says what it is waiting for: a domain's default stall warning. */
+    private static final Duration WARN_AFTER = DomainOptions.defaults().stallWarning();
 
     private final ReclamationDomain domain;
     private final Ledger<T> ledger;
@@ -75,7 +79,9 @@ public final class Reloadable<T> implements AutoCloseable {
      * Applies {@code use} on this thread, and retains the value until the stage that it returns completes. The result
      * mirrors that stage, or fails with what {@code use} threw. Cancelling it or timing it out releases nothing.
      */
-    public <R> CompletableFuture<R> readAsync(Function<? super T, ? extends CompletionStage<R>> use) {
+    public <R extends @Nullable Object> CompletableFuture<R> readAsync(
+            Function<? super T, ? extends CompletionStage<R>> use) {
+        requireNonNull(use, "use");
         CompletableFuture<R> result = new CompletableFuture<>();
         Retained<T> held = retain();
         try {
@@ -93,8 +99,9 @@ public final class Reloadable<T> implements AutoCloseable {
 
     /**
      * Takes ownership of {@code next}, makes it current, and returns a future for the disposal of the value replaced.
-     * Setting the current value changes nothing, and an earlier one that is still held may be set again. If this or its
-     * domain is closed, it disposes of {@code next} and throws {@link IllegalStateException}.
+     * Setting the current value changes nothing, and an earlier one that is still held may be set again. One whose
+     * disposal has begun counts as new, as it should when it comes back from a pool. If this or its domain is closed, it
+     * disposes of {@code next} and throws {@link IllegalStateException}.
      */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> set(T next) {
@@ -103,14 +110,14 @@ public final class Reloadable<T> implements AutoCloseable {
         if (disposed == null) {
             throw ledger.refuse(next);
         }
-        ledger.retireDue();
+        ledger.tryRetireDue();
         return disposed;
     }
 
     /** Sets {@code next} if the value is {@code expected} and all is open. If not, the caller keeps {@code next}. */
     public boolean compareAndSet(T expected, T next) {
         boolean replaced = ledger.replace(requireNonNull(expected, "expected"), requireNonNull(next, "next")) != null;
-        ledger.retireDue();
+        ledger.tryRetireDue();
         return replaced;
     }
 
@@ -124,15 +131,39 @@ public final class Reloadable<T> implements AutoCloseable {
 
     /**
      * Refuses new reads and waits until every value is disposed, keeping the interrupt flag. Leaves the domain open.
-     * Throws {@link IllegalStateException} in the caller's own guard or a disposer, but cannot tell who holds a retain.
+     * Throws {@link IllegalStateException} in the caller's own guard or a disposer, but cannot tell who holds a
+     * {@link Retained}: after 10 s it logs how many are open.
      */
     @Override
     public void close() {
+        closeWarningAfter(WARN_AFTER);
+    }
+
+    private void closeWarningAfter(Duration patience) {
+        if (!awaitUninterruptibly(patience.toNanos())) {
+            int holders = retainCount();
+            if (holders > 0) { // The domain reports a guard or a disposer, but knows nothing of these.
+                LoggerFactory.getLogger("dev.quiesce")
+                        .warn(
+                                "Closing a Reloadable of domain {} has waited {} ms, and {} still hold its values. Look"
+                                        + " for a Retained that was not closed, or a stage of readAsync that never"
+                                        + " completed",
+                                domain,
+                                patience.toMillis(),
+                                holders);
+            }
+            awaitUninterruptibly(Long.MAX_VALUE);
+        }
+    }
+
+    @CanIgnoreReturnValue
+    private boolean awaitUninterruptibly(long nanos) {
+        long start = System.nanoTime();
         boolean interrupted = false;
         try {
-            for (boolean done = false; !done; ) {
+            while (true) {
                 try {
-                    done = await(Long.MAX_VALUE, false);
+                    return await(Math.max(0, nanos - (System.nanoTime() - start)), false);
                 } catch (InterruptedException e) {
                     interrupted = true;
                 }
@@ -155,19 +186,11 @@ public final class Reloadable<T> implements AutoCloseable {
 
     private boolean await(long nanos, boolean retireElsewhere) throws InterruptedException {
         long start = System.nanoTime();
-        try {
-            domain.barrier(Duration.ofNanos(1)); // Throws where the caller would wait for itself.
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt(); // The next barrier throws it, once we are closed.
-        }
+        requireMayWait();
         ledger.unlink();
-        if (retireElsewhere && !ledger.all.settled.isDone()) {
-            Thread closer = new Thread(null, ledger::retireDue, "quiesce-closer", 0, false);
-            closer.setDaemon(true);
-            closer.start();
-        }
+        boolean retiringElsewhere = retireElsewhere && (!ledger.hasDue() || startCloser());
         for (long left = nanos; ; LockSupport.parkNanos(this, Math.min(left, SLICE_NANOS))) {
-            if (!retireElsewhere) {
+            if (!retiringElsewhere) {
                 ledger.retireDue();
             }
             // The barrier gets the domain to reclaim, whatever its options, and is a quiescent state under qsbr.
@@ -180,6 +203,32 @@ public final class Reloadable<T> implements AutoCloseable {
                 return done;
             }
             ledger.sweep();
+        }
+    }
+
+    /** Only the domain knows whether this thread is inside a guard or a disposer, and it tells only a waiter. */
+    private void requireMayWait() {
+        try {
+            domain.barrier(Duration.ofNanos(1));
+        } catch (IllegalStateException own) {
+            throw new IllegalStateException(
+                    "A Reloadable was closed inside this thread's own read or guard, or a disposer of its domain, and"
+                            + " would wait for itself. It is still open; use closeAsync() there",
+                    own);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt(); // The next barrier throws it, once we are closed.
+        }
+    }
+
+    /** Returns false where no thread can be had. */
+    private boolean startCloser() {
+        try {
+            Thread closer = new Thread(null, ledger::retireDue, "quiesce-closer", 0, false);
+            closer.setDaemon(true);
+            closer.start();
+            return true;
+        } catch (OutOfMemoryError | SecurityException refused) {
+            return false;
         }
     }
 }

@@ -1,6 +1,7 @@
 package dev.quiesce.cache;
 
 import static dev.quiesce.contract.Checks.BRIEFLY;
+import static dev.quiesce.contract.Checks.assertMentions;
 import static dev.quiesce.contract.Checks.assertRefused;
 import static dev.quiesce.contract.Eventually.PATIENCE;
 import static dev.quiesce.contract.Eventually.eventually;
@@ -117,6 +118,38 @@ class ReloadableTest extends UnderEachStrategy {
     }
 
     @Test
+    void retainedIsNotTakenForDroppedWhileAFinalizerCanReachIt() {
+        CompletableFuture<Retained<Resource>> handedOn = new CompletableFuture<>();
+        awaitCollection(new WeakReference<>(new Finalizable(reloadable.retain(), handedOn)));
+        CompletableFuture<Void> disposed = reloadable.set(second);
+        try (Retained<Resource> held = handedOn.join()) {
+            held.get().use();
+        }
+        awaitDone(disposed);
+        first.assertDisposedOnce();
+    }
+
+    private record Finalizable(Retained<Resource> held, CompletableFuture<Retained<Resource>> heir) {
+        @Override
+        @SuppressWarnings({"deprecation", "removal", "Finalize"})
+        protected void finalize() {
+            heir.complete(held);
+        }
+    }
+
+    @Test
+    void closeInsideADisposerNamesTheCureAndCloseAsyncThereLosesNothing() {
+        Reloadable.of(domain, reloadable).close();
+        eventually("the handler is told", () -> !failures.isEmpty());
+        assertMentions(String.valueOf(failures.remove(0).getMessage()), "Reloadable", "disposer", "closeAsync");
+        first.use();
+        Reloadable.of(domain, reloadable, inner -> inner.closeAsync()).close();
+        reclaim();
+        goOffline();
+        first.awaitDisposal();
+    }
+
+    @Test
     void settingTheCurrentValueChangesNothing() {
         assertTrue(reloadable.set(first).isDone());
         assertTrue(reloadable.compareAndSet(first, first));
@@ -166,6 +199,7 @@ class ReloadableTest extends UnderEachStrategy {
     @Test
     void nullIsRefused() {
         assertThrows(NullPointerException.class, () -> reloadable.set(null));
+        assertThrows(NullPointerException.class, () -> reloadable.readAsync(null));
         assertThrows(NullPointerException.class, () -> Reloadable.of(domain, null));
         assertSame(first, reloadable.read(value -> value));
     }

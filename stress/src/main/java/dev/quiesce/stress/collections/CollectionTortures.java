@@ -23,6 +23,7 @@ public final class CollectionTortures {
                 torture("queue", (domain, pool, random) -> new QueueSubject(domain, poolCapacity(random))),
                 torture("set", (domain, pool, random) -> new SetSubject(domain, pool)),
                 torture("map", (domain, pool, random) -> new MapSubject(domain)),
+                torture("reloadable", (domain, pool, random) -> new ReloadableSubject(domain, pool)),
                 torture("off-heap-map", (domain, pool, random) -> new OffHeapMapSubject(domain, pool)));
     }
 
