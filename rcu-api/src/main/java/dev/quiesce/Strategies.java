@@ -3,67 +3,91 @@ package dev.quiesce;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.spi.ReclamationProvider;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
-import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** Finds strategies by name. Nothing is cached, since a cached provider would pin its class loader. */
 final class Strategies {
-    private static final Map<String, String> ARTIFACTS =
-            Map.of("rcu", "rcu-core", "qsbr", "rcu-core", "hazptr", "hazptr", "epoch", "epoch-swmr");
+    /** Whole class names, so that a tool that relocates the classes rewrites these too. */
+    private static final Map<String, Ours> OURS = Map.of(
+            "rcu", new Ours("rcu-core", "dev.quiesce.rcu.provider.RcuProvider"),
+            "qsbr", new Ours("rcu-core", "dev.quiesce.rcu.provider.QsbrProvider"),
+            "hazptr", new Ours("hazptr", "dev.quiesce.hazptr.provider.HazptrProvider"),
+            "epoch", new Ours("epoch-swmr", "dev.quiesce.epoch.provider.EpochProvider"),
+            "checked", new Ours("testing", "dev.quiesce.testing.provider.CheckedProvider"));
 
-    private Strategies() {}
+    /** A loader that cannot even list its providers fails for ever. */
+    private static final int MOST_SKIPPED = 100;
+
+    private final Map<String, ReclamationProvider> found = new TreeMap<>();
+    private final List<ServiceConfigurationError> skipped = new ArrayList<>();
+
+    private record Ours(String artifact, String provider) {}
+
+    private Strategies() {
+        ClassLoader context = Thread.currentThread().getContextClassLoader();
+        Stream.of(Strategies.class.getClassLoader(), context).distinct().forEach(this::search);
+    }
 
     static List<String> names() {
-        return List.copyOf(providers().keySet());
+        return List.copyOf(new Strategies().found.keySet());
     }
 
     static ReclamationDomain create(String strategy, DomainOptions options) {
         String name = requireNonNull(strategy, "strategy").toLowerCase(Locale.ROOT);
         requireNonNull(options, "options");
-        SortedMap<String, ReclamationProvider> providers = providers();
-        ReclamationProvider provider = providers.get(name);
+        Strategies present = new Strategies();
+        ReclamationProvider provider = present.found.get(name);
         if (provider == null) {
-            throw new IllegalArgumentException(
-                    "Unknown strategy \"" + strategy + "\"; present: " + providers.keySet() + ". " + cure(name));
+            IllegalArgumentException unknown = new IllegalArgumentException(
+                    "Unknown strategy \"" + strategy + "\"; present: " + present.found.keySet() + ". " + cure(name));
+            present.skipped.forEach(unknown::addSuppressed);
+            throw unknown;
         }
-        return provider.create(options);
+        try {
+            return provider.create(options);
+        } catch (NoClassDefFoundError unlinked) {
+            String mixed = "Quiesce's jars have mixed versions, or engine is missing. Import dev.quiesce:bom";
+            throw OURS.containsKey(name) ? new ServiceConfigurationError(mixed, unlinked) : unlinked;
+        }
     }
 
     private static String cure(String name) {
-        String artifact = ARTIFACTS.get(name);
-        return artifact != null
-                ? "Add the artifact dev.quiesce:" + artifact
-                : "The artifact dev.quiesce:rcu-core adds rcu and qsbr, dev.quiesce:hazptr adds hazptr,"
-                        + " and dev.quiesce:epoch-swmr adds epoch";
+        Ours known = OURS.get(name);
+        if (known == null) {
+            return "Ours are in rcu-core, hazptr and epoch-swmr. Shade keeps others only if it merges META-INF/services";
+        }
+        String where = Strategies.class.getModule().isNamed()
+                ? ", and give java or jlink --add-modules " + known.provider.replaceFirst("\\.provider.*", "")
+                : " to the class loader that has this copy of rcu-api";
+        return "Add the artifact dev.quiesce:" + known.artifact + where;
     }
 
-    private static SortedMap<String, ReclamationProvider> providers() {
-        SortedMap<String, ReclamationProvider> providers = new TreeMap<>();
-        ClassLoader own = Strategies.class.getClassLoader();
-        addProviders(own, providers);
-        ClassLoader context = Thread.currentThread().getContextClassLoader();
-        if (context != null && context != own && sharesThisLibrary(context)) {
-            addProviders(context, providers);
+    private void search(ClassLoader loader) {
+        ServiceLoader<ReclamationProvider> declared = ServiceLoader.load(ReclamationProvider.class, loader);
+        while (skipped.size() < MOST_SKIPPED) {
+            try {
+                declared.forEach(next -> found.putIfAbsent(next.name().toLowerCase(Locale.ROOT), next));
+                break;
+            } catch (ServiceConfigurationError brokenOrOfAnotherCopy) {
+                skipped.add(brokenOrOfAnotherCopy); // The next round goes on after it.
+            }
         }
-        return providers;
-    }
-
-    /** A loader with its own copy of the library has providers of another type, on which ServiceLoader throws. */
-    private static boolean sharesThisLibrary(ClassLoader loader) {
-        try {
-            return Class.forName(ReclamationProvider.class.getName(), false, loader) == ReclamationProvider.class;
-        } catch (ClassNotFoundException absent) {
-            return false;
-        }
-    }
-
-    private static void addProviders(ClassLoader loader, Map<String, ReclamationProvider> providers) {
-        for (ReclamationProvider provider : ServiceLoader.load(ReclamationProvider.class, loader)) {
-            providers.putIfAbsent(provider.name().toLowerCase(Locale.ROOT), provider);
-        }
+        // Shade keeps only one jar's file of services, and a security manager can hide them all.
+        OURS.forEach((name, known) -> {
+            try {
+                Class<?> type = Class.forName(known.provider, false, loader);
+                found.putIfAbsent(
+                        name, (ReclamationProvider) type.getConstructor().newInstance());
+            } catch (ReflectiveOperationException | ClassCastException | SecurityException absentOrOutOfReach) {
+                // A named module hides the class, but never loses its declaration.
+            }
+        });
     }
 }

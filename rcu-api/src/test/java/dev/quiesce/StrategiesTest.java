@@ -11,6 +11,7 @@ import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Enumeration;
 import java.util.List;
 import java.util.Locale;
 import org.junit.jupiter.api.BeforeEach;
@@ -87,6 +88,35 @@ class StrategiesTest {
     @Test
     void contextLoaderThatCannotSeeTheLibraryIsIgnored() throws IOException {
         withContextLoader(null, () -> assertEquals(List.of(), ReclamationDomain.strategies()));
+    }
+
+    @Test
+    void providerThatCannotBeUsedHidesNoOtherAndExplainsARefusal() throws IOException {
+        Files.write(
+                jar.resolve("META-INF/services/" + ReclamationProvider.class.getName()),
+                List.of("absent.Provider", StrategiesTest.class.getName(), OutsideProvider.class.getName()));
+        withContextLoader(getClass().getClassLoader(), () -> {
+            assertEquals(List.of("interval"), ReclamationDomain.strategies());
+            Throwable refusal = assertThrows(IllegalArgumentException.class, () -> ReclamationDomain.create("absent"));
+            assertMentions(List.of(refusal.getSuppressed()).toString(), "absent.Provider", "StrategiesTest");
+        });
+    }
+
+    @Test
+    void contextLoaderThatCannotListItsResourcesIsGivenUp() {
+        Thread thread = Thread.currentThread();
+        ClassLoader original = thread.getContextClassLoader();
+        thread.setContextClassLoader(new ClassLoader(original) {
+            @Override
+            public Enumeration<URL> getResources(String name) throws IOException {
+                throw new IOException("unreadable");
+            }
+        });
+        try {
+            assertEquals(List.of(), ReclamationDomain.strategies());
+        } finally {
+            thread.setContextClassLoader(original);
+        }
     }
 
     @Test
