@@ -7,6 +7,7 @@
   <artifactId>quiesce</artifactId>
   <version>0.2.0</version>
   <packaging>pom</packaging>
+  <name>Quiesce</name>
   <description>Safe deferred reclamation for Java: RCU, hazard pointers and epochs behind one API.</description>
 
   <modules>
@@ -18,6 +19,7 @@
     <module>collections</module>
     <module>cache</module>
     <module>tracing-gc</module>
+    <module>bom</module>
     <module>benchmarks</module>
     <module>stress</module>
     <module>docs</module>
@@ -35,7 +37,7 @@
     <!-- JVM options for tests: the first belongs to the membarrier profile, the second to each module. -->
     <test.fence.options/>
     <test.module.options/>
-    <!-- Only this pom and the libraries are deployed. -->
+    <!-- Only this pom, the BOM and the libraries are deployed. -->
     <maven.deploy.skip>true</maven.deploy.skip>
   </properties>
 

@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>benchmarks</artifactId>
+  <name>Quiesce benchmarks</name>
   <description>The JMH suite, its peers and its report.</description>
 
   <properties>

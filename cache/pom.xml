@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>cache</artifactId>
+  <name>Quiesce cache</name>
   <description>A bounded cache of open resources, each closed once its last reader has left.</description>
 
   <dependencies>

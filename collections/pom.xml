@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>collections</artifactId>
+  <name>Quiesce collections</name>
   <description>Lock-free collections that take any reclamation domain.</description>
 
   <properties>

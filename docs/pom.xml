@@ -11,6 +11,7 @@
 
   <artifactId>docs</artifactId>
   <packaging>pom</packaging>
+  <name>Quiesce manual</name>
   <description>The manual and its examples.</description>
 
   <modules>

@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>epoch-swmr</artifactId>
+  <name>Quiesce epochs</name>
   <description>Epochs, and a single-writer swap container built on them.</description>
 
   <dependencies>

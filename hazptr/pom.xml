@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>hazptr</artifactId>
+  <name>Quiesce hazard pointers</name>
   <description>Hazard pointers.</description>
 
   <dependencies>

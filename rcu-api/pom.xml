@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>rcu-api</artifactId>
+  <name>Quiesce API</name>
   <description>The contracts of every reclamation strategy, and the suite that tests them.</description>
 
   <dependencies>

@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>rcu-core</artifactId>
+  <name>Quiesce RCU</name>
   <description>RCU domains, snapshot storage and the life lock.</description>
 
   <dependencies>

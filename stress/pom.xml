@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>stress</artifactId>
+  <name>Quiesce stress tests</name>
   <description>jcstress tests, torture runs and the protocol model.</description>
 
   <properties>

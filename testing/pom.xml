@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>testing</artifactId>
+  <name>Quiesce testing</name>
   <description>The checked strategy, which makes a reclamation mistake fail the first time.</description>
 
   <dependencies>

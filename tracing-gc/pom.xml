@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>tracing-gc</artifactId>
+  <name>Quiesce traced heap</name>
   <description>A traced off-heap heap.</description>
 
   <dependencies>

@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>examples</artifactId>
+  <name>Quiesce examples</name>
   <description>Runnable, tested examples.</description>
 
   <dependencies>
