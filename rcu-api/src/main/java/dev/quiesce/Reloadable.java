@@ -116,6 +116,7 @@ public final class Reloadable<T> implements AutoCloseable {
 
     /** Sets {@code next} if the value is {@code expected} and all is open. If not, the caller keeps {@code next}. */
     public boolean compareAndSet(T expected, T next) {
+        ledger.sweep();
         boolean replaced = ledger.replace(requireNonNull(expected, "expected"), requireNonNull(next, "next")) != null;
         ledger.tryRetireDue();
         return replaced;
@@ -126,6 +127,7 @@ public final class Reloadable<T> implements AutoCloseable {
     public CompletableFuture<Void> closeAsync() {
         ledger.unlink();
         ledger.retireDue();
+        ledger.sweep();
         return ledger.all.settled.copy();
     }
 

@@ -118,6 +118,15 @@ class ReloadableTest extends UnderEachStrategy {
     }
 
     @Test
+    void droppedRetainedFailsTheFutureOfCloseAsync() {
+        awaitCollection(new WeakReference<>(reloadable.retain()));
+        CompletableFuture<Void> closed = reloadable.closeAsync();
+        awaitDone(closed);
+        assertMentions(String.valueOf(causeOf(closed).getMessage()), "Retained", "dropped");
+        first.use();
+    }
+
+    @Test
     void retainedIsNotTakenForDroppedWhileAFinalizerCanReachIt() {
         CompletableFuture<Retained<Resource>> handedOn = new CompletableFuture<>();
         awaitCollection(new WeakReference<>(new Finalizable(reloadable.retain(), handedOn)));
