@@ -12,6 +12,7 @@
 
   <modules>
     <module>rcu-api</module>
+    <module>engine</module>
     <module>rcu-core</module>
     <module>hazptr</module>
     <module>epoch-swmr</module>
@@ -46,6 +47,11 @@
       <dependency>
         <groupId>dev.quiesce</groupId>
         <artifactId>rcu-api</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.quiesce</groupId>
+        <artifactId>engine</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

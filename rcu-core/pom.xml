@@ -20,6 +20,10 @@
     </dependency>
     <dependency>
       <groupId>dev.quiesce</groupId>
+      <artifactId>engine</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.quiesce</groupId>
       <artifactId>rcu-api</artifactId>
       <type>test-jar</type>
       <scope>test</scope>

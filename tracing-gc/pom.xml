@@ -18,5 +18,9 @@
       <groupId>dev.quiesce</groupId>
       <artifactId>rcu-api</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.quiesce</groupId>
+      <artifactId>engine</artifactId>
+    </dependency>
   </dependencies>
 </project>

@@ -1,6 +1,7 @@
 /** Hazard pointers. */
 module dev.quiesce.hazptr {
     requires transitive dev.quiesce;
+    requires dev.quiesce.engine;
     requires static com.google.errorprone.annotations;
     requires static org.jspecify;
 

@@ -1,7 +1,7 @@
 /** RCU domains, snapshot storage and the life lock. */
 module dev.quiesce.rcu {
     requires transitive dev.quiesce;
-    requires org.slf4j;
+    requires dev.quiesce.engine;
     requires static com.google.errorprone.annotations;
     requires static org.jspecify;
 

@@ -29,7 +29,7 @@ public final class DomainOptions {
         return DEFAULTS;
     }
 
-    /** Names the domain in messages, events and its thread's name. The default is the strategy and a number. */
+    /** Names the domain in messages and events. The default is the strategy and a number. */
     public DomainOptions withName(String name) {
         require(!requireNonNull(name, "name").isBlank(), "name must not be blank", '"' + name + '"');
         return with(copy -> copy.name = name);
@@ -37,8 +37,9 @@ public final class DomainOptions {
 
     /**
      * Makes a retiring thread reclaim when more than {@code count} objects have been retired since the last pass. Zero
-     * reclaims every time, and {@link Integer#MAX_VALUE} never. The default is 1,024 (64 for epochs), and grows where
-     * there are so many readers that scanning them would dominate the cost of retiring.
+     * reclaims every time, and {@link Integer#MAX_VALUE} never. The default is 1,024 (64 for epochs), or 93 of
+     * objects that are {@link AutoCloseable}. It grows where there are so many readers that scanning them would dominate
+     * the cost of retiring.
      */
     public DomainOptions withReclaimThreshold(int count) {
         require(count >= 0, "reclaimThreshold must be 0 or more", count);
@@ -52,8 +53,8 @@ public final class DomainOptions {
     }
 
     /**
-     * Says whether a daemon thread reclaims while something is pending, as it does by default. Without it the domain
-     * never starts a thread, and disposes only within {@code retire}, {@code reclaim}, {@code barrier} and {@code
+     * Says whether the library's daemon threads reclaim while something is pending, and see that a disposer which
+     * blocks holds up no other, as they do by default. Without them the domain never starts a thread, and disposes only within {@code retire}, {@code reclaim}, {@code barrier} and {@code
      * close}.
      */
     public DomainOptions withBackgroundReclaim(boolean enabled) {
@@ -62,14 +63,17 @@ public final class DomainOptions {
 
     /**
      * Runs disposers on {@code executor}. The reclaiming thread runs them itself if the executor rejects them, has
-     * terminated, or has fallen far behind the thresholds. Do not wait on the domain from the executor's only thread.
+     * terminated, has fallen far behind the thresholds, or is stuck behind a disposer that blocks. Do not wait on the domain from the executor's only thread.
      */
     public DomainOptions withExecutor(Executor executor) {
         requireNonNull(executor, "executor");
         return with(copy -> copy.executor = executor);
     }
 
-    /** Logs a warning about a reader that has held up reclamation for this long. The default is 10 s. */
+    /**
+     * Logs a warning about a reader that has held up reclamation for this long, and about a disposer that has blocked for
+     * a tenth of it. The default is 10 s.
+     */
     public DomainOptions withStallWarning(Duration after) {
         requireNonNull(after, "stallWarning");
         require(after.compareTo(Duration.ZERO) > 0, "stallWarning must be longer than zero", after);

@@ -2,8 +2,10 @@ package dev.quiesce;
 
 import com.google.errorprone.annotations.CheckReturnValue;
 import com.google.errorprone.annotations.MustBeClosed;
+import dev.quiesce.support.Retired;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.LongConsumer;
 
@@ -81,10 +83,9 @@ public interface ReclamationDomain extends AutoCloseable {
 
     /**
      * Disposes of an unlinked object once its last reader has left. Never waits for a reader, and is legal inside a
-     * guard or a disposer. Past a threshold the caller helps to reclaim, so it may run disposers; far past
-     * one it may first queue behind another thread's scan.
+     * guard or a disposer. Past a threshold the caller helps to reclaim, so it may run disposers.
      *
-     * <p>If this throws, the caller still owns the object.
+     * <p>If this throws, be it an {@code Error}, the caller still owns the object.
      *
      * @param bytes what the object holds, counted against {@link DomainOptions#withPendingBytesThreshold}
      * @throws IllegalArgumentException if {@code bytes} is negative
@@ -106,9 +107,7 @@ public interface ReclamationDomain extends AutoCloseable {
      * @throws IllegalArgumentException if {@code bytes} is negative
      */
     default void retireHandle(long handle, LongConsumer disposer, long bytes) {
-        if (bytes < 0) {
-            throw new IllegalArgumentException("bytes must be 0 or more, but was " + bytes);
-        }
+        Retired.requireSize(bytes);
         retireHandle(handle, disposer);
     }
 
@@ -146,6 +145,21 @@ public interface ReclamationDomain extends AutoCloseable {
 
     /** Returns current counts. Never waits, and is cheap enough to poll for a gauge. */
     DomainStats stats();
+
+    /**
+     * Returns how long the oldest pending object has awaited disposal: the figure to alert on. It may count from a
+     * slightly earlier retirement that is reclaimed together with that one. Never waits, and costs readers nothing.
+     *
+     * @return nothing if no object is pending, or the strategy does not keep track
+     */
+    default Optional<Duration> oldestPendingAge() {
+        return Optional.empty();
+    }
+
+    /** Returns the name in this domain's messages and events: see {@link DomainOptions#withName}. */
+    default String name() {
+        return toString();
+    }
 
     /**
      * Closes as {@link #close()} does, waiting at most {@code timeout}. If the time runs out the domain stays closed

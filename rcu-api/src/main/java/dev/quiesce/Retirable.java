@@ -2,7 +2,6 @@ package dev.quiesce;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.support.FailureHandler;
 import dev.quiesce.support.Retired;
 
 /**
@@ -16,7 +15,11 @@ import dev.quiesce.support.Retired;
 public abstract class Retirable<T extends Retirable<T>> {
     private static final Disposer<Retirable<?>> OWN_DISPOSE = Retirable::dispose;
 
-    @SuppressWarnings({"unused", "this-escape"}) // Retired reads it through a VarHandle, which keeps it out of the API.
+    static {
+        Retired.findEmbeddedWith(owner -> owner.entry); // This keeps the field out of the API.
+    }
+
+    @SuppressWarnings("this-escape") // The entry only keeps the reference.
     private final Retired entry = new Retired(this);
 
     /** Creates an object that is not retired. */
@@ -48,6 +51,8 @@ public abstract class Retirable<T extends Retirable<T>> {
      * @throws Exception anything: it goes to the domain's failure handler
      */
     protected void dispose() throws Exception {
-        FailureHandler.closeIfCloseable(this);
+        if (this instanceof AutoCloseable resource) {
+            resource.close();
+        }
     }
 }

@@ -8,8 +8,8 @@ import dev.quiesce.ReclamationDomain;
 
 /**
  * Epoch-based reclamation. A guard protects all that it could reach, as under RCU. A reader may keep a {@link
- * LocalEpoch} to spare each read the search for its slot, and garbage is collected in small batches: by default
- * whenever more than 64 objects have been retired since the last collection. Any number of threads may retire at once.
+ * LocalEpoch} to spare each read the search for its seat, and garbage is collected in small batches: by default
+ * whenever more than 64 objects, or four for each reader, have been retired since the last collection. Any number of threads may retire at once.
  */
 public sealed interface EpochDomain extends ReclamationDomain permits Epochs {
     /** Returns a new domain with default options. */
@@ -19,7 +19,7 @@ public sealed interface EpochDomain extends ReclamationDomain permits Epochs {
 
     /** Returns a new domain. A reclaim threshold of {@link Integer#MAX_VALUE} turns collection by count off. */
     static EpochDomain create(DomainOptions options) {
-        return new Epochs("epoch", requireNonNull(options, "options"));
+        return new Epochs("epoch", requireNonNull(options, "options"), Epochs.THRESHOLD);
     }
 
     /**

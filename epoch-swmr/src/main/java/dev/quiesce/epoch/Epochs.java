@@ -1,17 +1,50 @@
 package dev.quiesce.epoch;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.support.EpochSlotDomain;
-import dev.quiesce.support.Misuse;
-import dev.quiesce.support.Threads;
+import dev.quiesce.Guard;
+import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.domain.AbstractDomain;
+import dev.quiesce.engine.grace.EpochGuard;
+import dev.quiesce.engine.grace.EpochSeat;
+import dev.quiesce.engine.grace.GracePeriods;
+import dev.quiesce.engine.reader.BoundGuard;
+import org.jspecify.annotations.Nullable;
 
-/** The shared epoch read path, with handles that remember a thread's slot. */
-final class Epochs extends EpochSlotDomain implements EpochDomain {
+/**
+ * Epoch-based reclamation: RCU's rule, in small batches, for readers that may keep their seat in a {@link LocalEpoch}.
+ *
+ * <p><b>A reader announces</b> that it is pinned, with the epoch that it last saw, and only then loads pointers.
+ *
+ * <p><b>A scan concludes</b> that an object is safe once no seat is pinned at an epoch before the object's stamp.
+ */
+final class Epochs extends AbstractDomain<EpochSeat, GracePeriods> implements EpochDomain {
     /** smr-swap's default. */
-    private static final int THRESHOLD = 64;
+    static final int THRESHOLD = 64;
 
-    Epochs(String kind, DomainOptions options) {
-        super(kind, options, THRESHOLD);
+    Epochs(String kind, DomainOptions options, int defaultThreshold) {
+        super(kind, options, defaultThreshold, EpochSeat::new, EpochSeat[]::new, GracePeriods::new);
+    }
+
+    @Override
+    @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
+    public Guard enter() {
+        Thread current = Thread.currentThread();
+        return new EpochGuard(current, pin(findFast(current), current));
+    }
+
+    /** Pins the current thread's seat, or if that is not at hand finds one. Returns the seat. */
+    EpochSeat pin(@Nullable EpochSeat own, Thread current) {
+        if (own == null) {
+            return EpochSeat.enterSlowly(readers(), current);
+        }
+        own.enter(this);
+        return own;
+    }
+
+    @Override
+    protected BoundGuard enterUnowned() {
+        return EpochSeat.enterUnowned(readers());
     }
 
     @Override

@@ -1,8 +1,9 @@
 package dev.quiesce.epoch;
 
 import com.google.errorprone.annotations.MustBeClosed;
-import dev.quiesce.support.EpochSlot;
-import dev.quiesce.support.Misuse;
+import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.grace.EpochSeat;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,16 +15,16 @@ import org.jspecify.annotations.Nullable;
 public final class LocalEpoch implements AutoCloseable {
     private final Epochs domain;
 
-    /** Null for a virtual thread, which borrows a slot only while it is pinned. */
-    private final @Nullable EpochSlot slot;
+    /** Null for a virtual thread, which borrows a seat only while it is pinned. */
+    private final @Nullable EpochSeat seat;
 
     /** Null once closed. */
     private @Nullable Thread thread;
 
-    LocalEpoch(Epochs domain, Thread thread, @Nullable EpochSlot slot) {
+    LocalEpoch(Epochs domain, Thread thread, @Nullable EpochSeat seat) {
         this.domain = domain;
         this.thread = thread;
-        this.slot = slot;
+        this.seat = seat;
     }
 
     /**
@@ -34,16 +35,9 @@ public final class LocalEpoch implements AutoCloseable {
     @MustBeClosed
     public PinGuard pin() {
         Thread current = requireUsable();
-        return new Pin(domain, current, openSection(current));
-    }
-
-    private EpochSlot openSection(Thread current) {
-        EpochSlot own = slot;
-        if (own == null) {
-            return domain.openSection(current);
-        }
-        own.enter(domain);
-        return own;
+        Epochs pinned = domain;
+        Headroom.require(pinned);
+        return new Pin(pinned, current, pinned.pin(seat, current));
     }
 
     /** Refuses further pins. Those that are open protect until they close. A second call does nothing. */

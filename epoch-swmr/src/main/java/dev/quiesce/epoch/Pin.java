@@ -2,15 +2,15 @@ package dev.quiesce.epoch;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.support.EpochGuard;
-import dev.quiesce.support.EpochSlot;
+import dev.quiesce.engine.grace.EpochGuard;
+import dev.quiesce.engine.grace.EpochSeat;
 
 /** The one kind of {@link PinGuard}. */
 final class Pin extends EpochGuard implements PinGuard {
     private final Epochs domain;
 
-    Pin(Epochs domain, Thread thread, EpochSlot slot) {
-        super(thread, slot);
+    Pin(Epochs domain, Thread thread, EpochSeat seat) {
+        super(thread, seat);
         this.domain = domain;
     }
 

@@ -7,12 +7,16 @@ import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.DomainStats;
 import dev.quiesce.Retained;
+import dev.quiesce.engine.base.Handles;
+import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.retire.Thresholds;
 import dev.quiesce.epoch.Versions.Version;
-import dev.quiesce.support.FailureHandler;
-import dev.quiesce.support.Handles;
+import dev.quiesce.support.Retired;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -53,9 +57,7 @@ public final class Swapper<T> implements AutoCloseable {
     private Swapper(T initial, Disposer<? super T> disposer, DomainOptions options) {
         requireValue(initial);
         requireNonNull(disposer, "disposer");
-        boolean thresholdSet =
-                requireNonNull(options, "options").reclaimThreshold().isPresent();
-        domain = new Epochs("swapper", thresholdSet ? options : options.withReclaimThreshold(0));
+        domain = new Epochs("swapper", requireNonNull(options, "options"), Thresholds.EVERY_TIME);
         reader = new SwapReader<>(domain, initial);
         versions = new Versions<>(
                 disposer,
@@ -74,7 +76,10 @@ public final class Swapper<T> implements AutoCloseable {
         return create(initial, disposer, DomainOptions.defaults());
     }
 
-    /** Returns a swapper with the given options. Each write collects, unless they set a reclaim threshold. */
+    /**
+     * Returns a swapper with the given options. Unless they set a reclaim threshold, each write collects while at most 128
+     * threads have read. With more, a write collects once there is a replaced value for every 64 of them.
+     */
     public static <T> Swapper<T> create(T initial, Disposer<? super T> disposer, DomainOptions options) {
         return new Swapper<>(initial, disposer, options);
     }
@@ -134,10 +139,14 @@ public final class Swapper<T> implements AutoCloseable {
     @CheckReturnValue
     public Retained<T> swap(T value) {
         requireValue(value);
+        Headroom.requireForDisposers(); // Closing the result may run one.
         beginWrite();
         try {
-            Retained<T> old = versions.retain(current);
-            replace(value);
+            Versions<T>.Holder old = versions.new Holder();
+            Version<T> replaced = current;
+            Retired entry = exchange(value);
+            old.hold(replaced);
+            retire(entry);
             return old;
         } finally {
             endWrite();
@@ -150,10 +159,13 @@ public final class Swapper<T> implements AutoCloseable {
      */
     @CheckReturnValue
     public Retained<T> updateAndFetchRetained(Function<? super T, ? extends T> function) {
+        Headroom.requireForDisposers();
         beginWrite();
         try {
+            Versions<T>.Holder fresh = versions.new Holder();
             replace(function.apply(current.value()));
-            return versions.retain(current);
+            fresh.hold(current);
+            return fresh;
         } finally {
             endWrite();
         }
@@ -172,6 +184,11 @@ public final class Swapper<T> implements AutoCloseable {
     /** Returns counts of the replaced values. One that only a {@link Retained} still holds counts as disposed. */
     public DomainStats stats() {
         return domain.stats();
+    }
+
+    /** See {@link dev.quiesce.ReclamationDomain#oldestPendingAge}. */
+    public Optional<Duration> oldestPendingAge() {
+        return domain.oldestPendingAge();
     }
 
     /**
@@ -200,24 +217,37 @@ public final class Swapper<T> implements AutoCloseable {
     }
 
     private void beginClosing() {
-        domain.requireMayWait("close");
+        domain.waits().requireMayWait("close");
         int previous = (int) STATE.compareAndExchange(this, IDLE, CLOSED);
         if (previous == WRITING) {
             throw refusal(previous);
         }
-        domain.beginClosingWith(current, release); // Only the first call counts, and all see the same value.
+        domain.beginClosing(Retired.of(current, release)); // Only the first call counts, and all see the same value.
     }
 
     private void replace(T value) {
-        Version<T> old = current;
-        if (requireValue(value) != old.value()) {
-            current = versions.publish(value);
-            reader.publish(value);
-            unreclaimed = domain.accept(old, release);
+        retire(exchange(value));
+    }
+
+    /** Publishes the value and returns an entry for the old one, or null if they are the same. If it throws, it has not. */
+    private @Nullable Retired exchange(T value) {
+        if (requireValue(value) == current.value()) {
+            return null;
+        }
+        Retired entry = Retired.of(current, release);
+        current = versions.publish(value);
+        reader.publish(value);
+        return entry;
+    }
+
+    private void retire(@Nullable Retired entry) {
+        if (entry != null) {
+            unreclaimed = domain.reclaimer().accept(entry);
         }
     }
 
     private void beginWrite() {
+        Headroom.require();
         // Pairs with endWrite(): each writer sees what the last one did.
         int previous = (int) STATE.compareAndExchange(this, IDLE, WRITING);
         if (previous != IDLE) {
@@ -231,7 +261,7 @@ public final class Swapper<T> implements AutoCloseable {
         unreclaimed = 0;
         STATE.setRelease(this, IDLE);
         if (fresh != 0) {
-            domain.reclaimIfDue(fresh);
+            domain.reclaimer().reclaimIfDue(fresh);
         }
     }
 

@@ -2,14 +2,14 @@ package dev.quiesce.epoch;
 
 import dev.quiesce.Disposer;
 import dev.quiesce.Retained;
-import dev.quiesce.support.FailureHandler;
-import dev.quiesce.support.Handles;
+import dev.quiesce.engine.base.Handles;
+import dev.quiesce.engine.diagnosis.FailureHandler;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
 import java.util.IdentityHashMap;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -29,8 +29,8 @@ final class Versions<T> {
     private final Disposer<? super T> disposer;
     private final FailureHandler failures;
 
-    /** For the writer only. */
-    private final ArrayDeque<Version<T>> recent = new ArrayDeque<>();
+    /** For the writer only. It never grows, and so cannot fail to. */
+    private final ArrayDeque<Version<T>> recent = new ArrayDeque<>(RECENT);
 
     private final ReentrantLock olderLock = new ReentrantLock();
     private final IdentityHashMap<T, Version<T>> older = new IdentityHashMap<>();
@@ -58,7 +58,8 @@ final class Versions<T> {
             return found;
         }
         if (recent.size() == RECENT) {
-            age(recent.removeFirst());
+            age(recent.getFirst());
+            recent.removeFirst();
         }
         Version<T> created = new Version<>(value);
         recent.addLast(created);
@@ -72,13 +73,6 @@ final class Versions<T> {
             }
         }
         return false;
-    }
-
-    /** Returns a new holder of a version on which the caller has a hold. */
-    Retained<T> retain(Version<T> version) {
-        Retained<T> holder = new Holder(version);
-        tryHold(version);
-        return holder;
     }
 
     /** Lets go of one hold, and disposes of the value if that was the last. */
@@ -145,19 +139,24 @@ final class Versions<T> {
         }
     }
 
-    private final class Holder implements Retained<T> {
-        private final Version<T> version;
-        private final T value;
-        private final AtomicBoolean closed = new AtomicBoolean();
+    /** It is made before a write and filled after it, so that running out of memory cannot strand a hold. */
+    final class Holder implements Retained<T> {
+        private final Disposer<Version<T>> release = Versions.this::release;
 
-        Holder(Version<T> version) {
-            this.version = version;
-            this.value = version.value();
+        /** Null once closed. */
+        private final AtomicReference<@Nullable Version<T>> held = new AtomicReference<>();
+
+        /** Takes a hold on a version on which the caller has one. */
+        void hold(Version<T> version) {
+            tryHold(version);
+            held.set(version);
         }
 
         @Override
         public T get() {
-            if (closed.get()) {
+            Version<T> version = held.get();
+            T value = version == null ? null : version.value;
+            if (value == null) {
                 throw new IllegalStateException("This Retained is closed, and its value may have been disposed");
             }
             return value;
@@ -165,8 +164,9 @@ final class Versions<T> {
 
         @Override
         public void close() {
-            if (closed.compareAndSet(false, true)) {
-                failures.dispose(version, Versions.this::release);
+            Version<T> version = held.getAndSet(null);
+            if (version != null) {
+                failures.dispose(version, release);
             }
         }
     }

@@ -4,61 +4,48 @@ import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
 import dev.quiesce.HazptrDomain;
 import dev.quiesce.HazptrOwner;
-import dev.quiesce.support.AbstractDomain;
-import dev.quiesce.support.BoundGuard;
-import dev.quiesce.support.ReaderSlot;
-import dev.quiesce.support.Retired;
-import dev.quiesce.support.RetiredList;
-import dev.quiesce.support.Threads;
+import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.domain.AbstractDomain;
+import dev.quiesce.engine.reader.BoundGuard;
+import dev.quiesce.engine.retire.Thresholds;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Hazard pointers.
  *
- * <p>A reader publishes what it is about to use, and then checks that it is still linked. A pass collects every
- * published hazard after the unlinks of all that it may dispose, and disposes of what is not among them. So either the
- * pass sees the hazard or the reader's check fails. Epochs protect nothing here: they only tell a pass whether it needs
- * the heavy barrier, and a barrier which entries are its own.
+ * <p><b>A reader announces</b> each object that it is about to use, in its {@link HazardSeat}, and then checks that the
+ * object is still linked: see {@link Reads}.
  *
- * <p>Each guard and owner has a slot to itself, so they close in any order. A platform thread's first open guard uses
- * the thread's own slot, and all others borrow one.
+ * <p><b>A scan concludes</b> that an object is safe if no seat names it: see {@link HazardScanner}. It collects the
+ * hazards after the unlinks of all that it may dispose, so either it sees the hazard or the reader's check fails. Epochs
+ * protect nothing here: they only tell a scan which entries it may judge, and whether it needs the heavy barrier.
+ *
+ * <p>Each guard and owner has a seat to itself, so they close in any order. A platform thread's first open guard uses
+ * the thread's own seat, and all others borrow one.
  */
-final class HazardDomain extends AbstractDomain<HazardSlot> implements HazptrDomain {
-    /** What the last pass left at the front of the waiting list, for the report of a stall. */
-    private volatile @Nullable Held oldestHeld;
-
-    private volatile int hazardsLastSeen;
-
-    /** For one pass at a time. Kept so that a pass that finds only a few objects need not allocate. */
-    private final HazardSet found = new HazardSet();
-
+final class HazardDomain extends AbstractDomain<HazardSeat, HazardScanner> implements HazptrDomain {
     HazardDomain(DomainOptions options) {
-        super("hazptr", options, DEFAULT_THRESHOLD, HazardSlot::create, HazardSlot[]::new);
+        super("hazptr", options, Thresholds.USUAL, HazardSeat::create, HazardSeat[]::new, HazardScanner::new);
     }
 
     @Override
     @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
     public Guard enter() {
         Thread current = Thread.currentThread();
-        HazardSlot own = findFast(current);
-        HazardSlot entered = own != null && own.tryEnter(this) ? own : null;
-        return new HazardGuard(current, this, entered != null ? entered : openSlotSlowly(current), entered != null);
+        HazardSeat found = findFast(current);
+        HazardSeat own = found != null && found.isIdle() ? found : null;
+        // The seat is opened after the guard is allocated, which may fail.
+        return new HazardGuard(current, this, own != null ? own.enter(this) : enterSlowly(current), own != null);
     }
 
-    private HazardSlot openSlotSlowly(Thread current) {
-        if (!Threads.isVirtual(current)) {
-            HazardSlot own = readers().own(current);
-            if (own.tryEnter(this)) {
-                return own;
-            }
-        }
-        return borrow(current);
+    private HazardSeat enterSlowly(Thread current) {
+        HazardSeat own = Threads.isVirtual(current) ? null : readers().own(current);
+        return own != null && own.isIdle() ? own.enter(this) : borrow(current);
     }
 
-    private HazardSlot borrow(@Nullable Thread owner) {
-        HazardSlot slot = readers().borrow(owner);
-        slot.confirmEntry(this);
-        return slot;
+    private HazardSeat borrow(@Nullable Thread owner) {
+        return readers().borrow(owner).confirmEntry(this);
     }
 
     @Override
@@ -68,64 +55,8 @@ final class HazardDomain extends AbstractDomain<HazardSlot> implements HazptrDom
 
     @Override
     public <T> HazptrOwner<T> newOwner() {
+        Headroom.require();
         Thread current = Thread.currentThread();
-        HazardSlot slot = borrow(current);
-        slot.holdForOwner();
-        return new Owner<>(current, slot);
+        return new Owner<>(current, borrow(current).holdForOwner());
     }
-
-    @Override
-    protected void moveSafe(RetiredList waiting, RetiredList safe) {
-        long target = epoch(); // Pairs with EpochClock.advance: hazards are loaded after the unlinks.
-        HazardSlot[] slots = readers().snapshot();
-        dispelDoubt(slots, target);
-        found.clear(); // The last pass may have run out of memory or stack, halfway through an addition.
-        for (HazardSlot slot : slots) {
-            slot.addHazardsTo(found);
-        }
-        waiting.moveUnless(found, safe);
-        hazardsLastSeen = found.size();
-        found.clear(); // Keeps nothing alive.
-        Retired oldest = waiting.first();
-        oldestHeld = oldest == null ? null : new Held(oldest.object(), oldest.handle(), oldest.epoch());
-    }
-
-    @Override
-    protected long scanSize() {
-        return super.scanSize() + hazardsLastSeen;
-    }
-
-    @Override
-    protected boolean mayFreeWaiting() {
-        return false; // It would take a scan to know.
-    }
-
-    @Override
-    protected boolean mayFreeFresh() {
-        return true;
-    }
-
-    @Override
-    protected long scanHoldup() {
-        Held held = oldestHeld;
-        return held == null ? NO_HOLDUP : held.epoch;
-    }
-
-    @Override
-    protected @Nullable ReaderSlot scanCulprit() {
-        Held held = oldestHeld;
-        if (held == null) {
-            return null;
-        }
-        for (HazardSlot slot : readers().snapshot()) {
-            HazardSet hazards = new HazardSet();
-            slot.addHazardsTo(hazards);
-            if (hazards.protects(held.object, held.handle)) {
-                return slot;
-            }
-        }
-        return null;
-    }
-
-    private record Held(@Nullable Object object, long handle, long epoch) {}
 }

@@ -1,15 +1,16 @@
 package dev.quiesce.hazptr;
 
-import dev.quiesce.support.BoundGuard;
+import dev.quiesce.HandleReader;
+import dev.quiesce.engine.reader.BoundGuard;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A guard with a {@link HazardSlot} to itself. Each read loads, publishes a hazard, and loads again until the two agree.
+ * A guard with a {@link HazardSeat} to itself. Each read loads, publishes a hazard, and loads again until the two agree.
  *
- * <p>Numbered slots take the even object cells. What is kept until the guard closes takes the first place and then the
+ * <p>Numbered hazards take the even object cells. What is kept until the guard closes takes the first place and then the
  * odd cells. The counts of what must be cleared live here, where the JIT can fold them away with the guard.
  */
 @SuppressWarnings("NullAway") // It takes AtomicReference.get() for nullable whatever T is.
@@ -21,14 +22,14 @@ final class HazardGuard extends BoundGuard {
     private static final int MAX_SLOT = (1 << 28) - 1;
 
     private final HazardDomain domain;
-    private final HazardSlot hazards;
+    private final HazardSeat hazards;
     private final boolean knownToBeOwn;
     private boolean firstUsed;
     private int keptInCells;
     private int objectCellsUsed;
     private int handleCellsUsed;
 
-    HazardGuard(Thread thread, HazardDomain domain, HazardSlot hazards, boolean knownToBeOwn) {
+    HazardGuard(Thread thread, HazardDomain domain, HazardSeat hazards, boolean knownToBeOwn) {
         super(thread);
         this.domain = domain;
         this.knownToBeOwn = knownToBeOwn;
@@ -50,12 +51,12 @@ final class HazardGuard extends BoundGuard {
         if (value == null || isKept(hazards, keptInCells, value)) {
             return value;
         }
-        T kept = Reads.intoCell(hazards, useObjectCell(evenCell(keptInCells) + 1), source);
+        T kept = Reads.intoCell(hazards, domain, useObjectCell(evenCell(keptInCells) + 1), source);
         keptInCells++;
         return kept;
     }
 
-    private static boolean isKept(HazardSlot hazards, int keptInCells, Object value) {
+    private static boolean isKept(HazardSeat hazards, int keptInCells, Object value) {
         for (int kept = Math.max(0, keptInCells - RECENT); kept < keptInCells; kept++) {
             if (hazards.isInCell(2 * kept + 1, value)) {
                 return true;
@@ -67,21 +68,26 @@ final class HazardGuard extends BoundGuard {
     @Override
     public <T extends @Nullable Object> T protect(int slot, AtomicReference<T> source) {
         requireUsable(slot);
-        return Reads.intoCell(hazards, useObjectCell(evenCell(slot)), source);
+        return Reads.intoCell(hazards, domain, useObjectCell(evenCell(slot)), source);
     }
 
     @Override
     public <H, T extends @Nullable Object> T protect(int slot, H holder, Function<? super H, ? extends T> read) {
         requireUsable(slot);
-        return Reads.intoCell(hazards, useObjectCell(evenCell(slot)), holder, read);
+        return Reads.intoCell(hazards, domain, useObjectCell(evenCell(slot)), holder, read);
     }
 
     @Override
     public long protectHandle(int slot, LongSupplier read) {
+        return protectHandle(slot, read, 0, (supplier, index) -> supplier.getAsLong());
+    }
+
+    @Override
+    public <H> long protectHandle(int slot, H holder, long index, HandleReader<? super H> read) {
         requireUsable(slot);
         int cell = evenCell(slot);
         handleCellsUsed = Math.max(handleCellsUsed, cell + 2);
-        return Reads.handleIntoCell(hazards, cell, read);
+        return Reads.handleIntoCell(hazards, domain, cell, holder, index, read);
     }
 
     private int useObjectCell(int cell) {
@@ -97,7 +103,7 @@ final class HazardGuard extends BoundGuard {
     }
 
     @Override
-    protected HazardSlot slot() {
+    protected HazardSeat seat() {
         return hazards;
     }
 

@@ -1,15 +1,13 @@
 package dev.quiesce.hazptr;
 
-import dev.quiesce.support.Retired;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.Set;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The hazards that one scan found. Adding and looking up take constant time, and looking up allocates nothing. */
-final class HazardSet implements Predicate<Retired> {
+final class HazardSet {
     /** Up to this many objects are searched in turn, which spares each retired object its first, slow identity hash. */
     private static final int FEW = 16;
 
@@ -54,20 +52,6 @@ final class HazardSet implements Predicate<Retired> {
 
     int size() {
         return (many == null ? fewCount : many.size()) + handleCount;
-    }
-
-    void clear() {
-        Arrays.fill(few, 0, fewCount, null);
-        fewCount = 0;
-        many = null;
-        handles = NO_HANDLES;
-        handleCount = 0;
-        hasZeroHandle = false;
-    }
-
-    @Override
-    public boolean test(Retired entry) {
-        return protects(entry.object(), entry.handle());
     }
 
     /** Returns whether the object is protected, or if that is null the handle. */

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.HazptrDomain;
-import dev.quiesce.support.DefaultDomain;
+import dev.quiesce.engine.domain.DefaultDomain;
 
 /** Creates hazard-pointer domains. Any thread may call these methods, and none blocks. */
 public final class Hazptr {

@@ -3,31 +3,31 @@ package dev.quiesce.hazptr;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.HazptrOwner;
-import dev.quiesce.support.Misuse;
+import dev.quiesce.engine.base.Misuse;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** One hazard pointer: the first place of a borrowed slot. The slot knows its domain, so swapping slots swaps both. */
+/** One hazard pointer: the first place of a borrowed seat. The seat knows its domain, so swapping seats swaps both. */
 final class Owner<T> implements HazptrOwner<T> {
     /** Null once closed. */
     private @Nullable Thread thread;
 
-    private HazardSlot slot;
+    private HazardSeat seat;
 
-    Owner(Thread thread, HazardSlot slot) {
+    Owner(Thread thread, HazardSeat seat) {
         this.thread = thread;
-        this.slot = slot;
+        this.seat = seat;
     }
 
     @Override
     public T getProtected(AtomicReference<T> source) {
-        return Reads.intoFirst(usableSlot(), slot.domain(), source);
+        return Reads.intoFirst(usableSeat(), seat.clock(), source);
     }
 
     @Override
     public <H> T getProtected(H holder, Function<? super H, ? extends T> read) {
-        return Reads.intoFirst(usableSlot(), holder, read);
+        return Reads.intoFirst(usableSeat(), holder, read);
     }
 
     @Override
@@ -56,13 +56,13 @@ final class Owner<T> implements HazptrOwner<T> {
         if (object == null) {
             clear();
         } else {
-            usableSlot().publishFirst(slot.domain(), object);
+            usableSeat().publishFirst(seat.clock(), object);
         }
     }
 
     @Override
     public void clear() {
-        usableSlot().clearFirst();
+        usableSeat().clearFirst();
     }
 
     @Override
@@ -71,24 +71,24 @@ final class Owner<T> implements HazptrOwner<T> {
             throw new IllegalArgumentException("Cannot swap with a "
                     + other.getClass().getName() + "; both owners must come from Quiesce's hazard-pointer domains");
         }
-        HazardSlot mine = usableSlot();
-        slot = that.usableSlot();
-        that.slot = mine;
+        HazardSeat mine = usableSeat();
+        seat = that.usableSeat();
+        that.seat = mine;
     }
 
     @Override
     public void close() {
         if (thread != null) {
-            usableSlot().releaseFromOwner();
+            usableSeat().releaseFromOwner();
             thread = null;
         }
     }
 
-    private HazardSlot usableSlot() {
+    private HazardSeat usableSeat() {
         Thread owner = thread;
         if (owner != Thread.currentThread()) {
             throw Misuse.notUsable("HazptrOwner", owner, "give each thread its own, or use lease() to cross threads");
         }
-        return slot;
+        return seat;
     }
 }

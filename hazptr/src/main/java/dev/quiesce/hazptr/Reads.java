@@ -1,9 +1,9 @@
 package dev.quiesce.hazptr;
 
-import dev.quiesce.support.EpochClock;
+import dev.quiesce.HandleReader;
+import dev.quiesce.engine.fence.EpochClock;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,51 +14,53 @@ import org.jspecify.annotations.Nullable;
 final class Reads {
     private Reads() {}
 
-    static <T extends @Nullable Object> T intoFirst(HazardSlot hazards, EpochClock clock, AtomicReference<T> source) {
+    static <T extends @Nullable Object> T intoFirst(HazardSeat hazards, EpochClock clock, AtomicReference<T> source) {
         T value = source.get();
         hazards.publishFirst(clock, value);
         return source.get() == value ? value : intoFirst(hazards, source, AtomicReference::get);
     }
 
     static <H, T extends @Nullable Object> T intoFirst(
-            HazardSlot hazards, H holder, Function<? super H, ? extends T> read) {
+            HazardSeat hazards, H holder, Function<? super H, ? extends T> read) {
         T value;
         do {
             value = read.apply(holder);
-            hazards.publishFirst(hazards.domain(), value);
+            hazards.publishFirst(hazards.clock(), value);
         } while (read.apply(holder) != value);
         return value;
     }
 
-    static <T extends @Nullable Object> T intoCell(HazardSlot hazards, int cell, AtomicReference<T> source) {
+    static <T extends @Nullable Object> T intoCell(
+            HazardSeat hazards, EpochClock clock, int cell, AtomicReference<T> source) {
         T value = source.get();
-        hazards.publish(cell, value);
-        return source.get() == value ? value : retryIntoCell(hazards, cell, source, AtomicReference::get);
+        hazards.publish(clock, cell, value);
+        return source.get() == value ? value : retryIntoCell(hazards, clock, cell, source, AtomicReference::get);
     }
 
     static <H, T extends @Nullable Object> T intoCell(
-            HazardSlot hazards, int cell, H holder, Function<? super H, ? extends T> read) {
+            HazardSeat hazards, EpochClock clock, int cell, H holder, Function<? super H, ? extends T> read) {
         T value = read.apply(holder);
-        hazards.publish(cell, value);
-        return read.apply(holder) == value ? value : retryIntoCell(hazards, cell, holder, read);
+        hazards.publish(clock, cell, value);
+        return read.apply(holder) == value ? value : retryIntoCell(hazards, clock, cell, holder, read);
     }
 
     private static <H, T extends @Nullable Object> T retryIntoCell(
-            HazardSlot hazards, int cell, H holder, Function<? super H, ? extends T> read) {
+            HazardSeat hazards, EpochClock clock, int cell, H holder, Function<? super H, ? extends T> read) {
         T value;
         do {
             value = read.apply(holder);
-            hazards.publish(cell, value);
+            hazards.publish(clock, cell, value);
         } while (read.apply(holder) != value);
         return value;
     }
 
-    static long handleIntoCell(HazardSlot hazards, int cell, LongSupplier read) {
+    static <H> long handleIntoCell(
+            HazardSeat hazards, EpochClock clock, int cell, H holder, long index, HandleReader<? super H> read) {
         long handle;
         do {
-            handle = read.getAsLong();
-            hazards.publishHandle(cell, handle);
-        } while (read.getAsLong() != handle);
+            handle = read.read(holder, index);
+            hazards.publishHandle(clock, cell, handle);
+        } while (read.read(holder, index) != handle);
         return handle;
     }
 }

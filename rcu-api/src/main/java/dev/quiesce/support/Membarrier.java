@@ -6,7 +6,7 @@ import java.lang.reflect.Array;
 import java.util.Optional;
 
 /** Linux's {@code membarrier(2)} on x86-64, reached through {@code java.lang.foreign} from Java 17 source. */
-final class Membarrier {
+public final class Membarrier {
     private static final long SYSCALL_NUMBER = 324;
     private static final long QUERY = 0;
     private static final long PRIVATE_EXPEDITED = 1 << 3;
@@ -14,6 +14,8 @@ final class Membarrier {
 
     /** Takes the command, and returns the call's result. */
     private final MethodHandle call;
+
+    private volatile boolean failed;
 
     private Membarrier(MethodHandle call) {
         this.call = call;
@@ -38,9 +40,17 @@ final class Membarrier {
     }
 
     /** Returns true if every thread of this process has passed through a full fence since the call began. */
-    boolean issue() {
+    public boolean issue() {
         // A process that was checkpointed and restored may have lost its registration.
-        return call(PRIVATE_EXPEDITED) == 0 || (call(REGISTER_PRIVATE_EXPEDITED) == 0 && call(PRIVATE_EXPEDITED) == 0);
+        if (call(PRIVATE_EXPEDITED) == 0 || (call(REGISTER_PRIVATE_EXPEDITED) == 0 && call(PRIVATE_EXPEDITED) == 0)) {
+            return true;
+        }
+        failed = true;
+        return false;
+    }
+
+    boolean hasFailed() {
+        return failed;
     }
 
     private long call(long command) {

@@ -1,4 +1,4 @@
-/** Mechanisms that the strategies share. Not public API: anything here may change in any release. */
+/** What FenceMode and Retirable need, and share with the engine. Not API. */
 @NullMarked
 package dev.quiesce.support;
 

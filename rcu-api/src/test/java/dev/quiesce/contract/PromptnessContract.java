@@ -67,13 +67,11 @@ interface PromptnessContract {
         assertEquals(List.of(), threadsOf(name));
 
         Stall stall = fixture.stall(domain);
-        List<Thread> threads = threadsOf(name);
-        assertFalse(threads.isEmpty(), "No thread is named after the domain");
-        assertTrue(threads.stream().allMatch(Thread::isDaemon), "The background thread is not a daemon");
         stall.end();
         stall.resource().awaitDisposal();
-
-        eventually("the idle thread ends", () -> threads.stream().noneMatch(Thread::isAlive));
+        Thread background = stall.resource().disposedBy(); // It may serve other domains too.
+        assertTrue(background.isDaemon(), "The background thread is not a daemon");
+        eventually("the idle thread ends", () -> !background.isAlive());
         retireNew(domain).awaitDisposal();
     }
 

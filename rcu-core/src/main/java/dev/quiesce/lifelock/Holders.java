@@ -1,9 +1,9 @@
 package dev.quiesce.lifelock;
 
-import dev.quiesce.support.Log;
-import dev.quiesce.support.ThreadTable;
-import dev.quiesce.support.Threads;
-import dev.quiesce.support.VirtualThreadSlots;
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.diagnosis.Log;
+import dev.quiesce.engine.reader.ThreadTable;
+import dev.quiesce.engine.reader.VirtualThreadSeats;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -19,7 +19,7 @@ final class Holders {
     private static final ThreadTable<Holdings> PLATFORM = new ThreadTable<>(Holdings[]::new, Holders::onDeath);
 
     /** A virtual thread is here only while it holds something. */
-    private static final VirtualThreadSlots<Holdings> VIRTUAL = new VirtualThreadSlots<>(() -> Holdings.create(true));
+    private static final VirtualThreadSeats<Holdings> VIRTUAL = new VirtualThreadSeats<>(() -> Holdings.create(true));
 
     /** For each life's id, how many references dead threads left open. */
     private static final ConcurrentMap<Long, Long> ABANDONED = new ConcurrentHashMap<>();

@@ -1,6 +1,6 @@
 package dev.quiesce.lifelock;
 
-import dev.quiesce.support.ThreadSlot;
+import dev.quiesce.engine.reader.ThreadSeat;
 import java.util.Arrays;
 import java.util.stream.LongStream;
 
@@ -8,7 +8,7 @@ import java.util.stream.LongStream;
  * The ids of the lives that one thread holds, one entry for each reference. All accesses are plain, since what must be
  * exact is read by the thread itself or after its death. Others read only to word a warning.
  */
-abstract class Holdings extends ThreadSlot {
+abstract class Holdings extends ThreadSeat {
     private static final long NONE = 0;
     private static final long[] EMPTY = {};
 

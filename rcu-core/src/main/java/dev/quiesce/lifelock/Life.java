@@ -2,9 +2,11 @@ package dev.quiesce.lifelock;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.support.Handles;
-import dev.quiesce.support.Threads;
-import dev.quiesce.support.Wait;
+import dev.quiesce.DomainOptions;
+import dev.quiesce.engine.base.Handles;
+import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.base.Wait;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -113,21 +115,22 @@ final class Life {
         return STATE.compareAndSet(this, RETIRED, RETIRED | ENDED) || hasEnded();
     }
 
-    /** Retires this and waits for its holders, with a warning if they stay for {@code stallWarning}. */
-    void close(Duration stallWarning) {
+    /** Retires this and waits for its holders, with a warning if they stay for the stall time. */
+    void close(DomainOptions options) {
         beginClose();
         if (!tryEnd()) {
-            Wait.until(beginWait(stallWarning)::poll);
+            Wait.until(beginWait(options)::poll);
         }
     }
 
-    boolean close(Duration stallWarning, Duration timeout) throws InterruptedException {
+    boolean close(DomainOptions options, Duration timeout) throws InterruptedException {
         requireNonNull(timeout, "timeout");
         beginClose();
-        return tryEnd() || Wait.until(beginWait(stallWarning)::poll, timeout);
+        return tryEnd() || Wait.until(beginWait(options)::poll, timeout);
     }
 
     private void beginClose() {
+        Headroom.requireForDisposers();
         requireNotHeld();
         retire();
         Holders.onClose(id);
@@ -142,8 +145,8 @@ final class Life {
         }
     }
 
-    private Closing beginWait(Duration stallWarning) {
-        Closing fresh = new Closing(this, stallWarning);
+    private Closing beginWait(DomainOptions options) {
+        Closing fresh = new Closing(this, options);
         Closing earlier = (Closing) CLOSING.compareAndExchange(this, (Closing) null, fresh);
         Closing shared = earlier == null ? fresh : earlier;
         shared.setCloser(Thread.currentThread()); // Pairs with wakeCloser.

@@ -2,7 +2,8 @@ package dev.quiesce.lifelock;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.support.Handles;
+import dev.quiesce.DomainOptions;
+import dev.quiesce.engine.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -15,21 +16,19 @@ import java.time.Duration;
  * close} blocks.
  */
 public final class LifeLock implements AutoCloseable {
-    /** The same as a domain's default. */
-    private static final Duration STALL_WARNING = Duration.ofSeconds(10);
-
     private static final VarHandle LIFE = Handles.field(MethodHandles.lookup(), "life", Life.class);
 
-    private final Duration stallWarning;
+    private final DomainOptions options;
     private volatile Life life = new Life();
 
     /** Creates an open lock. */
     public LifeLock() {
-        this(STALL_WARNING);
+        this(DomainOptions.defaults());
     }
 
-    LifeLock(Duration stallWarning) {
-        this.stallWarning = stallWarning;
+    /** Creates an open lock that takes its stall time, and its name in events, from {@code options}. */
+    public LifeLock(DomainOptions options) {
+        this.options = requireNonNull(options, "options");
     }
 
     /**
@@ -53,7 +52,7 @@ public final class LifeLock implements AutoCloseable {
      */
     @Override
     public void close() {
-        life.close(stallWarning);
+        life.close(options);
     }
 
     /**
@@ -64,7 +63,7 @@ public final class LifeLock implements AutoCloseable {
      * @throws InterruptedException if interrupted while waiting
      */
     public boolean close(Duration timeout) throws InterruptedException {
-        return life.close(stallWarning, timeout);
+        return life.close(options, timeout);
     }
 
     /**

@@ -3,8 +3,11 @@ package dev.quiesce.lifelock;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
-import dev.quiesce.support.FailureHandler;
-import dev.quiesce.support.Wait;
+import dev.quiesce.DomainOptions;
+import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.base.Wait;
+import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.dispose.Disposals;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -13,29 +16,46 @@ import org.jspecify.annotations.Nullable;
  * A value together with its life lock. Closing waits for the holders and then disposes of the value, once, on the
  * closing thread. It is then empty, like an {@code Optional}, until it is {@linkplain #rearm re-armed}.
  *
- * <p>Any thread may call any method, and only {@code close} blocks. What the disposer throws is logged.
+ * <p>Any thread may call any method, and only {@code close} blocks. What the disposer throws goes to the failure handler.
  *
  * @param <T> the type of value
  */
 public final class LifeLocked<T> implements AutoCloseable {
-    private static final FailureHandler FAILURES = new FailureHandler("a LifeLocked", null);
-
     private final Disposer<? super T> disposer;
+    private final DomainOptions options;
+    private final Disposals disposals;
     private final AtomicReference<Tenant<T>> tenant;
 
-    private LifeLocked(T value, Disposer<? super T> disposer) {
+    private LifeLocked(T value, Disposer<? super T> disposer, DomainOptions options) {
+        Misuse.refuseExecutor(options, "LifeLocked", "it disposes on the thread that closes it");
         this.disposer = requireNonNull(disposer, "disposer");
-        this.tenant = new AtomicReference<>(new Tenant<>(value));
+        this.options = options;
+        // Only the closer waits for a disposer, so there is nothing for a background thread to rescue.
+        this.disposals = new Disposals(
+                options.name().orElse("LifeLocked"),
+                options.name().orElse("a LifeLocked"),
+                options.withBackgroundReclaim(false),
+                (slow, blocked, nanos) -> {});
+        this.tenant = new AtomicReference<>(new Tenant<>(value, options));
     }
 
     /** Wraps a value that, if it is {@link AutoCloseable}, is disposed by closing it. */
     public static <T> LifeLocked<T> of(T value) {
-        return new LifeLocked<>(value, FailureHandler::closeIfCloseable);
+        return of(value, FailureHandler::closeIfCloseable);
     }
 
     /** Wraps a value that {@code disposer} disposes. */
     public static <T> LifeLocked<T> of(T value, Disposer<? super T> disposer) {
-        return new LifeLocked<>(value, disposer);
+        return of(value, disposer, DomainOptions.defaults());
+    }
+
+    /**
+     * Wraps a value, and takes a name, failure handler and stall time from {@code options}. It starts no thread.
+     *
+     * @throws IllegalArgumentException if the options have an executor
+     */
+    public static <T> LifeLocked<T> of(T value, Disposer<? super T> disposer, DomainOptions options) {
+        return new LifeLocked<>(value, disposer, options);
     }
 
     /** Returns a reference to the value, which has expired if closing has begun. */
@@ -76,9 +96,7 @@ public final class LifeLocked<T> implements AutoCloseable {
     public void close() {
         Tenant<T> leaving = tenant();
         leaving.lock.close();
-        if (!leaving.tryDispose(disposer)) {
-            Wait.until(leaving::isDisposed);
-        }
+        Wait.until(() -> leaving.tryDispose(disposals, disposer));
     }
 
     /**
@@ -95,7 +113,8 @@ public final class LifeLocked<T> implements AutoCloseable {
             return false;
         }
         long remaining = Math.max(0, Wait.nanos(timeout)) - (System.nanoTime() - start);
-        return leaving.tryDispose(disposer) || Wait.until(leaving::isDisposed, Duration.ofNanos(remaining));
+        return leaving.tryDispose(disposals, disposer)
+                || Wait.until(() -> leaving.tryDispose(disposals, disposer), Duration.ofNanos(remaining));
     }
 
     /**
@@ -104,7 +123,7 @@ public final class LifeLocked<T> implements AutoCloseable {
      * @throws IllegalStateException unless the old value has been disposed; the caller keeps the new one
      */
     public void rearm(T value) {
-        Tenant<T> next = new Tenant<>(value);
+        Tenant<T> next = new Tenant<>(value, options);
         Tenant<T> last = tenant();
         if (!last.isDisposed() || !tenant.compareAndSet(last, next)) {
             throw new IllegalStateException("This LifeLocked is not closed; close it before re-arming it");
@@ -117,26 +136,33 @@ public final class LifeLocked<T> implements AutoCloseable {
 
     /** One value and its own lock, so that a close which races with a re-arming cannot touch the next value. */
     private static final class Tenant<T> {
-        final LifeLock lock = new LifeLock();
+        final LifeLock lock;
         final WeakRef<T> weak;
         final AtomicReference<@Nullable Thread> disposingThread = new AtomicReference<>();
         volatile @Nullable T value;
         private volatile boolean disposed;
 
-        Tenant(T value) {
+        Tenant(T value, DomainOptions options) {
+            this.lock = new LifeLock(options);
             this.value = requireNonNull(value, "value");
             this.weak = lock.weak(value);
         }
 
         /** Returns false if the caller must wait for another thread's disposal. */
-        boolean tryDispose(Disposer<? super T> disposer) {
+        boolean tryDispose(Disposals disposals, Disposer<? super T> disposer) {
             Thread current = Thread.currentThread();
             if (!disposingThread.compareAndSet(null, current)) {
                 return disposed || disposingThread.get() == current; // A disposer may close its own wrapper.
             }
             T last = requireNonNull(value);
             value = null;
-            FAILURES.dispose(last, disposer);
+            try {
+                disposals.disposeNow(last, disposer);
+            } catch (OutOfMemoryError failure) {
+                value = last; // The disposer has not begun, and a later close will run it.
+                disposingThread.set(null);
+                throw failure;
+            }
             disposed = true;
             return true;
         }

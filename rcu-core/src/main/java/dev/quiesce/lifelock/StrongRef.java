@@ -1,7 +1,7 @@
 package dev.quiesce.lifelock;
 
 import dev.quiesce.Retained;
-import dev.quiesce.support.Misuse;
+import dev.quiesce.engine.base.Misuse;
 import org.jspecify.annotations.Nullable;
 
 /**

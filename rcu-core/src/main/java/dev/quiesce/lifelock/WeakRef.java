@@ -1,6 +1,7 @@
 package dev.quiesce.lifelock;
 
 import com.google.errorprone.annotations.MustBeClosed;
+import dev.quiesce.engine.base.Headroom;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,12 +32,18 @@ public final class WeakRef<T> {
             return null;
         }
         Life held = life;
+        Headroom.require(held);
         if (!held.tryAcquire()) {
             expire();
             return null;
         }
         Thread thread = Thread.currentThread();
-        return new StrongRef<>(thread, held, Holders.add(thread, held.id()), value);
+        try {
+            return new StrongRef<>(thread, held, Holders.add(thread, held.id()), value);
+        } catch (OutOfMemoryError failure) {
+            held.release(1);
+            throw failure;
+        }
     }
 
     /** Returns whether closing has begun. True is final; false may be out of date by the time it is returned. */

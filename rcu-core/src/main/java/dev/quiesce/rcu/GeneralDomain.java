@@ -1,15 +1,46 @@
 package dev.quiesce.rcu;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.RcuDomain;
-import dev.quiesce.support.EpochSlot;
-import dev.quiesce.support.EpochSlotDomain;
-import dev.quiesce.support.Misuse;
+import dev.quiesce.Guard;
+import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.grace.EpochGuard;
+import dev.quiesce.engine.grace.EpochSeat;
+import dev.quiesce.engine.reader.BoundGuard;
 
-/** RCU whose readers announce each section, and so need no thread management. */
-final class GeneralDomain extends EpochSlotDomain implements RcuDomain {
+/**
+ * RCU whose readers announce each section, and so need no thread management.
+ *
+ * <p><b>A reader announces</b> "active" in its own seat, with the epoch that it last saw, and only then loads pointers.
+ * Leaving clears the mark. A nested section just counts.
+ *
+ * <p><b>A scan concludes</b> that an object is safe once no seat is active at an epoch before the object's stamp, which
+ * began after its unlink. A reader that is active at a later epoch has seen the unlink, and so will one that enters
+ * after the scan.
+ */
+final class GeneralDomain extends GraceDomain<EpochSeat> {
     GeneralDomain(DomainOptions options) {
-        super("rcu", options, DEFAULT_THRESHOLD);
+        super("rcu", options, EpochSeat::new, EpochSeat[]::new);
+    }
+
+    @Override
+    @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
+    public Guard enter() {
+        Thread current = Thread.currentThread();
+        return new EpochGuard(current, openSection(current));
+    }
+
+    private EpochSeat openSection(Thread current) {
+        EpochSeat seat = findFast(current);
+        if (seat == null) {
+            return EpochSeat.enterSlowly(readers(), current);
+        }
+        seat.enter(this);
+        return seat;
+    }
+
+    @Override
+    protected BoundGuard enterUnowned() {
+        return EpochSeat.enterUnowned(readers());
     }
 
     @Override
@@ -19,11 +50,11 @@ final class GeneralDomain extends EpochSlotDomain implements RcuDomain {
 
     @Override
     public void readUnlock() {
-        EpochSlot slot = findSlot(Thread.currentThread());
-        if (slot == null) {
+        EpochSeat seat = findSeat(Thread.currentThread());
+        if (seat == null) {
             throw Misuse.unmatchedReadUnlock();
         }
-        slot.readUnlock();
+        seat.readUnlock();
     }
 
     @Override

@@ -2,50 +2,57 @@ package dev.quiesce.rcu;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
-import dev.quiesce.RcuDomain;
-import dev.quiesce.support.BoundGuard;
-import dev.quiesce.support.GracePeriodDomain;
-import dev.quiesce.support.Misuse;
-import dev.quiesce.support.SectionGuard;
-import dev.quiesce.support.Threads;
+import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.grace.SectionGuard;
+import dev.quiesce.engine.reader.BoundGuard;
 
 /**
- * RCU whose readers announce quiescent states in place of sections; see {@link QsbrSlot}. A virtual thread borrows its
- * slot for as long as it is registered, and a lease is a reader that is online until it closes.
+ * RCU whose readers announce quiescent states in place of sections.
+ *
+ * <p><b>A reader announces</b> that it is online, with a fence, and after that only the epoch of each quiescent state: a
+ * point at which it uses nothing that it loaded earlier. A virtual thread borrows its seat for as long as it is
+ * registered, and a lease is a reader that is online until it closes.
+ *
+ * <p><b>A scan concludes</b> that an object is safe once every online seat has reached the object's stamp.
  */
-final class QsbrDomain extends GracePeriodDomain<QsbrSlot> implements RcuDomain {
+final class QsbrDomain extends GraceDomain<QsbrSeat> {
     QsbrDomain(DomainOptions options) {
-        super("qsbr", options, DEFAULT_THRESHOLD, QsbrSlot::new, QsbrSlot[]::new);
+        super("qsbr", options, QsbrSeat::new, QsbrSeat[]::new);
     }
 
     @Override
     @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
     public Guard enter() {
         Thread current = Thread.currentThread();
-        QsbrSlot slot = slotFor("Reading", current);
-        slot.openSection(this);
-        return new QsbrGuard(current, slot, false);
+        return new QsbrGuard(current, openSection(current), false);
+    }
+
+    private QsbrSeat openSection(Thread current) {
+        QsbrSeat fast = findFast(current);
+        QsbrSeat seat = fast != null ? fast : seatFor("Reading", current);
+        seat.openSection(this);
+        return seat;
     }
 
     @Override
     protected BoundGuard enterUnowned() {
-        QsbrSlot slot = readers().borrow(null);
-        registerOrRefuse(slot);
-        return new QsbrGuard(Thread.currentThread(), slot, true);
+        return new QsbrGuard(Thread.currentThread(), registerOrRefuse(readers().borrow(null)), true);
     }
 
     @Override
     public void readLock() {
-        slotFor("Reading", Thread.currentThread()).readLock();
+        openSection(Thread.currentThread()).countReadLock();
     }
 
     @Override
     public void readUnlock() {
-        QsbrSlot slot = findSlot(Thread.currentThread());
-        if (slot == null) {
+        QsbrSeat seat = findSeat(Thread.currentThread());
+        if (seat == null) {
             throw Misuse.unmatchedReadUnlock();
         }
-        slot.readUnlock();
+        seat.readUnlock();
     }
 
     @Override
@@ -55,32 +62,34 @@ final class QsbrDomain extends GracePeriodDomain<QsbrSlot> implements RcuDomain 
 
     @Override
     public void registerThread() {
+        Headroom.require();
         Thread current = Thread.currentThread();
-        QsbrSlot slot = findSlot(current);
-        if (slot == null) {
-            slot = Threads.isVirtual(current)
+        QsbrSeat seat = findSeat(current);
+        if (seat == null) {
+            seat = Threads.isVirtual(current)
                     ? readers().borrowFindable(current)
                     : readers().own(current);
-        } else if (slot.isRegistered()) {
+        } else if (seat.isRegistered()) {
             throw new IllegalStateException(
                     "Thread " + Threads.describe(current) + " is already registered with domain " + name());
         }
-        registerOrRefuse(slot);
+        registerOrRefuse(seat);
     }
 
-    private void registerOrRefuse(QsbrSlot slot) {
-        slot.register();
+    private QsbrSeat registerOrRefuse(QsbrSeat seat) {
+        seat.register();
         if (isClosed()) {
-            slot.leave();
+            seat.leave();
             throw Misuse.closed(name());
         }
+        return seat;
     }
 
     @Override
     public void unregisterThread() {
-        QsbrSlot slot = registeredSlot("unregisterThread");
-        slot.requireOutsideSection("unregisterThread");
-        slot.leave();
+        QsbrSeat seat = registeredSeat("unregisterThread");
+        seat.requireOutsideSection("unregisterThread");
+        seat.leave();
     }
 
     @Override
@@ -90,82 +99,63 @@ final class QsbrDomain extends GracePeriodDomain<QsbrSlot> implements RcuDomain 
 
     @Override
     public void quiescentState() {
-        slotFor("quiescentState", Thread.currentThread()).quiescentState();
+        seatFor("quiescentState", Thread.currentThread()).quiescentState();
     }
 
     @Override
     public void threadOffline() {
-        QsbrSlot slot = registeredSlot("threadOffline");
-        slot.requireOnlineOutsideSection("threadOffline");
-        slot.goOffline();
+        QsbrSeat seat = registeredSeat("threadOffline");
+        seat.requireOnlineOutsideSection("threadOffline");
+        seat.goOffline();
     }
 
     @Override
     public void threadOnline() {
-        QsbrSlot slot = registeredSlot("threadOnline");
-        if (slot.isOnline()) {
+        QsbrSeat seat = registeredSeat("threadOnline");
+        if (seat.isOnline()) {
             throw new IllegalStateException("Thread " + Threads.describe(Thread.currentThread())
                     + " is already online; threadOnline() must follow threadOffline()");
         }
-        slot.goOnline();
+        seat.goOnline();
     }
 
-    @Override
-    protected boolean suspendReading() {
-        QsbrSlot slot = findSlot(Thread.currentThread());
-        if (slot == null || !slot.isOnline()) {
-            return false;
+    private QsbrSeat registeredSeat(String operation) {
+        QsbrSeat seat = seatFor(operation, Thread.currentThread());
+        if (!seat.isRegistered()) {
+            throw QsbrSeat.notRegistered(operation);
         }
-        slot.goOffline();
-        return true;
+        return seat;
     }
 
-    @Override
-    protected void resumeReading() {
-        QsbrSlot slot = findSlot(Thread.currentThread());
-        // A disposer that ran during the wait may have changed this thread's state.
-        if (slot != null && slot.isRegistered() && !slot.isOnline()) {
-            slot.goOnline();
+    private QsbrSeat seatFor(String operation, Thread current) {
+        QsbrSeat seat = findSeat(current);
+        if (seat == null) {
+            throw QsbrSeat.notRegistered(operation);
         }
-    }
-
-    private QsbrSlot registeredSlot(String operation) {
-        QsbrSlot slot = slotFor(operation, Thread.currentThread());
-        if (!slot.isRegistered()) {
-            throw QsbrSlot.notRegistered(operation);
-        }
-        return slot;
-    }
-
-    private QsbrSlot slotFor(String operation, Thread current) {
-        QsbrSlot slot = findSlot(current);
-        if (slot == null) {
-            throw QsbrSlot.notRegistered(operation);
-        }
-        return slot;
+        return seat;
     }
 
     private static final class QsbrGuard extends SectionGuard {
-        private final QsbrSlot slot;
+        private final QsbrSeat seat;
         private final boolean leased;
 
-        QsbrGuard(Thread thread, QsbrSlot slot, boolean leased) {
+        QsbrGuard(Thread thread, QsbrSeat seat, boolean leased) {
             super(thread);
-            this.slot = slot;
+            this.seat = seat;
             this.leased = leased;
         }
 
         @Override
-        protected QsbrSlot slot() {
-            return slot;
+        protected QsbrSeat seat() {
+            return seat;
         }
 
         @Override
         protected void release() {
             if (leased) {
-                slot.leave();
+                seat.leave();
             } else {
-                slot.closeSection();
+                seat.closeSection();
             }
         }
     }

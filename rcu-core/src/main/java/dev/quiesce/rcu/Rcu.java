@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.RcuDomain;
-import dev.quiesce.support.DefaultDomain;
+import dev.quiesce.engine.domain.DefaultDomain;
 
 /** Creates RCU domains. Any thread may call these methods, and none blocks. */
 public final class Rcu {

@@ -1,10 +1,12 @@
 package dev.quiesce.snapshot;
 
-import dev.quiesce.support.Fences;
-import dev.quiesce.support.Handles;
-import dev.quiesce.support.ThreadSlot;
+import dev.quiesce.engine.base.Handles;
+import dev.quiesce.engine.base.OutOfLine;
+import dev.quiesce.engine.fence.Fences;
+import dev.quiesce.engine.reader.ThreadSeat;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -12,12 +14,16 @@ import org.jspecify.annotations.Nullable;
  * One thread's snapshot of one storage, and the number of guards that it has open on it. A snapshot leaves the cache by
  * an atomic update, so that of an owner and a sweep that race, exactly one releases it.
  */
-abstract class Cache<T extends @Nullable Object> extends ThreadSlot {
+abstract class Cache<T extends @Nullable Object> extends ThreadSeat {
     private static final VarHandle STATE = Handles.field(MethodHandles.lookup(), "state", long.class);
     private static final VarHandle SNAPSHOT = Handles.field(MethodHandles.lookup(), "snapshot", Snapshot.class);
 
     /** Set only while the depth is above zero. It shares that word so that one comparison tests both. */
     private static final long RELEASE_SCHEDULED = Long.MIN_VALUE;
+
+    /** Linked ahead of time, since the first guard to need it may be closing at the very end of the stack. */
+    @SuppressWarnings("UnnecessaryLambda")
+    private static final BiFunction<Cache<?>, Object, Object> EXIT_SLOWLY = (cache, unused) -> cache.exitSlowly();
 
     /** Ends the loan of a virtual thread's cache. Null for a platform thread. */
     private final @Nullable Consumer<Cache<T>> giveBack;
@@ -29,6 +35,10 @@ abstract class Cache<T extends @Nullable Object> extends ThreadSlot {
 
     /** Whether the outermost guard always has more to do: on a virtual thread, or once the storage is closed. */
     private volatile boolean exitsSlowly;
+
+    /** Links the caches of dead threads that are yet to be emptied. */
+    @Nullable
+    Cache<T> nextDead;
 
     private Cache(@Nullable Consumer<Cache<T>> giveBack) {
         this.giveBack = giveBack;
@@ -52,7 +62,7 @@ abstract class Cache<T extends @Nullable Object> extends ThreadSlot {
         orderEntryBeforeLoad();
     }
 
-    /** Pairs with Caches.heavyBarrier: either the sweep sees our depth, or we see that our snapshot is stale. */
+    /** Pairs with Sweeps.heavyBarrier: either the sweep sees our depth, or we see that our snapshot is stale. */
     private static void orderEntryBeforeLoad() {
         Fences.compilerBarrier();
     }
@@ -69,19 +79,20 @@ abstract class Cache<T extends @Nullable Object> extends ThreadSlot {
         } else if (isNested()) {
             STATE.setOpaque(this, state - 1);
         } else {
-            OutOfLine.run(Cache<T>::exitSlowly, this);
+            OutOfLine.call(EXIT_SLOWLY, this, this);
         }
     }
 
-    private void exitSlowly() {
+    private Cache<T> exitSlowly() {
         if (giveBack != null) {
             STATE.setRelease(this, 0L); // As in exit.
             giveBack.accept(this);
-            return;
+            return this;
         }
         Snapshot<T> held = exchange(null);
         STATE.setRelease(this, 0L); // As in exit.
         release(held); // Last, because a disposer may load again.
+        return this;
     }
 
     /** Takes over the caller's hold on {@code next}, and releases what was here. */

@@ -3,22 +3,29 @@ package dev.quiesce.snapshot;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
-import dev.quiesce.support.FailureHandler;
-import dev.quiesce.support.Threads;
-import dev.quiesce.support.Wait;
+import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.base.Wait;
+import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.diagnosis.Log;
 import java.time.Duration;
+import java.util.List;
 import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /**
  * A daemon thread that disposes of values for any number of {@link Storage}s, so that their readers never do.
  *
  * <p>It wakes for each value that its last holder lets go. At each interval it also scans for replaced values that are
  * cached by dead threads or, in membarrier mode, by idle ones. With an interval of zero it scans only when an update or
- * a push notifies it. What a disposer throws is logged. Any thread may call any method.
+ * a push notifies it. It takes them in order, so a disposer that blocks holds up the rest. What a pushed
+ * disposer throws is logged. Any thread may call any method.
  */
 public final class ReclaimerThread implements AutoCloseable {
     /** Writers pause above this many queued values: few, since snapshots tend to be large. */
@@ -32,7 +39,9 @@ public final class ReclaimerThread implements AutoCloseable {
     private static final AtomicInteger SERIAL = new AtomicInteger();
 
     private final Queue<Runnable> queue = new ConcurrentLinkedQueue<>();
-    private final Watchlist watchlist = Watchlist.strong();
+
+    /** The storages that have stale caches. */
+    private final Set<Sweeps<?>> watched = ConcurrentHashMap.newKeySet();
 
     /** The CLOSED bit, and how many tasks are unfinished. One word, so that no task is accepted after the last. */
     private final AtomicLong state = new AtomicLong();
@@ -40,6 +49,7 @@ public final class ReclaimerThread implements AutoCloseable {
     private final long intervalNanos;
     private final long patienceNanos;
     private final FailureHandler failures;
+    private final BooleanSupplier mayGoOn = this::mayGoOn;
     private final Thread thread;
     private volatile boolean started;
     private volatile boolean scanRequested;
@@ -113,6 +123,7 @@ public final class ReclaimerThread implements AutoCloseable {
     public <T> void push(T object, Disposer<? super T> disposer) {
         requireNonNull(object, "Cannot push null");
         requireNonNull(disposer, "disposer");
+        Headroom.require();
         if (!offer(() -> failures.dispose(object, disposer))) {
             throw new IllegalStateException(thread.getName() + " is closed; the caller keeps the object");
         }
@@ -163,27 +174,42 @@ public final class ReclaimerThread implements AutoCloseable {
         if (before == 0) {
             progressNanos = System.nanoTime();
         }
-        queue.add(task);
+        try {
+            queue.add(task);
+        } catch (OutOfMemoryError failure) {
+            state.decrementAndGet();
+            LockSupport.unpark(thread);
+            throw failure;
+        }
         notifyThread();
         return true;
     }
 
-    /** Has later scans look at {@code caches} for as long as one of them is stale. */
-    void watch(Caches<?> caches) {
-        if (state.get() >= 0 && watchlist.addIfStale(caches)) {
-            notifyThread();
-        }
-        // Pairs with the end of run: either it finds what we added, or we see that it is closed.
-        if (state.get() < 0) {
-            SharedSweeps.watch(caches);
+    /** Has later scans look at a storage for as long as one of its caches is stale. Never throws. */
+    void watch(Sweeps<?> storage) {
+        try {
+            if (state.get() >= 0) {
+                watched.add(storage);
+                notifyThread();
+            }
+            // Pairs with the end of run: either it finds what we added, or we see that it is closed.
+            if (state.get() < 0) {
+                storage.wake();
+            }
+        } catch (OutOfMemoryError failure) {
+            storage.wake();
         }
     }
 
     /** Holds a writer back while the thread is far behind but moving, so that the backlog levels off. */
     void keepPace() {
         if (isFarBehind() && Thread.currentThread() != thread) {
-            Wait.until(() -> !isFarBehind() || System.nanoTime() - progressNanos > patienceNanos);
+            Wait.until(mayGoOn);
         }
+    }
+
+    private boolean mayGoOn() {
+        return !isFarBehind() || System.nanoTime() - progressNanos > patienceNanos;
     }
 
     private boolean isFarBehind() {
@@ -201,18 +227,42 @@ public final class ReclaimerThread implements AutoCloseable {
         started = true;
         long lastScan = System.nanoTime();
         while (state.get() != CLOSED || scanRequested) {
-            boolean periodic = intervalNanos > 0 && watchlist.hasMembers();
+            boolean periodic = intervalNanos > 0 && !watched.isEmpty();
             long untilScan = intervalNanos - (System.nanoTime() - lastScan);
             if (scanRequested || (periodic && untilScan <= 0)) {
                 scanRequested = false;
-                watchlist.sweep();
+                sweep();
                 lastScan = System.nanoTime();
                 runNext();
             } else if (!runNext()) {
                 park(periodic, untilScan);
             }
         }
-        watchlist.drainTo(SharedSweeps::watch);
+        watched.forEach(Sweeps::wake);
+        watched.clear();
+    }
+
+    private void sweep() {
+        try {
+            for (Sweeps<?> storage : List.copyOf(watched)) {
+                // Removed first: an update whose add found it still here has published what the sweep looks for.
+                watched.remove(storage);
+                sweep(storage);
+            }
+        } catch (RuntimeException | Error failure) {
+            Log.errorQuietly("A sweep on thread {} failed", thread.getName(), failure);
+        }
+    }
+
+    private void sweep(Sweeps<?> storage) {
+        try {
+            if (storage.sweep()) {
+                watched.add(storage);
+            }
+        } catch (RuntimeException | Error failure) {
+            storage.wake();
+            throw failure;
+        }
     }
 
     private boolean runNext() {

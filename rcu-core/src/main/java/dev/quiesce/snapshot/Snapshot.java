@@ -1,6 +1,6 @@
 package dev.quiesce.snapshot;
 
-import dev.quiesce.support.Handles;
+import dev.quiesce.engine.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -10,14 +10,18 @@ final class Snapshot<T extends @Nullable Object> {
     private static final VarHandle HOLDERS = Handles.field(MethodHandles.lookup(), "holders", int.class);
 
     private final T value;
-    private final Disposals<T> disposals;
+    private final Values<T> values;
 
     /** Zero is final. */
     private volatile int holders = 1;
 
-    Snapshot(T value, Disposals<T> disposals) {
+    /** Links the snapshots whose end has had to be put off. */
+    @Nullable
+    Snapshot<T> nextDeferred;
+
+    Snapshot(T value, Values<T> values) {
         this.value = value;
-        this.disposals = disposals;
+        this.values = values;
     }
 
     T value() {
@@ -34,11 +38,11 @@ final class Snapshot<T extends @Nullable Object> {
         return false;
     }
 
-    /** Removes a holder. The last one may run the disposer. */
+    /** Removes a holder. The last one may run the disposer. Never throws. */
     void release() {
         // Pairs with every other release: all that those holders did happens-before the disposer.
-        if ((int) HOLDERS.getAndAdd(this, -1) == 1) {
-            disposals.snapshotEnded(value);
+        if ((int) HOLDERS.getAndAdd(this, -1) == 1 && value != null) {
+            values.end(this);
         }
     }
 }

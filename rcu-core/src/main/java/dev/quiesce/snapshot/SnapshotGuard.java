@@ -1,7 +1,7 @@
 package dev.quiesce.snapshot;
 
 import dev.quiesce.Retained;
-import dev.quiesce.support.Misuse;
+import dev.quiesce.engine.base.Misuse;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -74,6 +74,11 @@ public final class SnapshotGuard<T extends @Nullable Object> implements Retained
         }
     }
 
+    Cache<T> cache() {
+        requireUsable();
+        return cache;
+    }
+
     private void requireUsable() {
         if (owner != Thread.currentThread()) {
             throw Misuse.notUsable("SnapshotGuard", owner, "each thread must load its own");
@@ -94,22 +99,17 @@ public final class SnapshotGuard<T extends @Nullable Object> implements Retained
 
         /** Makes the outermost guard empty the cache when it closes. */
         public void scheduleRelease() {
-            cache().scheduleRelease(true);
+            guard.cache().scheduleRelease(true);
         }
 
         /** Cancels a scheduled release. */
         public void retain() {
-            cache().scheduleRelease(false);
+            guard.cache().scheduleRelease(false);
         }
 
         /** Returns whether a release is scheduled. */
         public boolean releaseScheduled() {
-            return cache().releaseScheduled();
-        }
-
-        private Cache<?> cache() {
-            guard.requireUsable();
-            return guard.cache;
+            return guard.cache().releaseScheduled();
         }
     }
 }

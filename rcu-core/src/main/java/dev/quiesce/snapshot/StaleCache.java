@@ -1,5 +1,7 @@
 package dev.quiesce.snapshot;
 
+import static java.util.Objects.requireNonNull;
+
 import org.jspecify.annotations.Nullable;
 
 /** A cache, and the replaced snapshot that a sweep saw in it. */
@@ -11,6 +13,11 @@ record StaleCache<T extends @Nullable Object>(Cache<T> cache, Snapshot<T> snapsh
     /** A borrowed cache is not: its last borrower, or an update, is about to empty it. */
     boolean isLeftToSweeps() {
         return !cache.isBorrowed() && isIdle();
+    }
+
+    /** Returns the platform thread whose cache this is. */
+    Thread owner() {
+        return requireNonNull(cache.owner());
     }
 
     void evict() {

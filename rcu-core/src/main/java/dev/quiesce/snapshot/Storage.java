@@ -4,11 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.MustBeClosed;
 import dev.quiesce.Disposer;
-import dev.quiesce.support.FailureHandler;
-import dev.quiesce.support.Fences;
-import dev.quiesce.support.ThreadTable;
-import java.time.Duration;
+import dev.quiesce.DomainOptions;
+import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.base.OutOfLine;
+import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.dispose.Disposals;
+import dev.quiesce.engine.fence.Fences;
+import dev.quiesce.engine.reader.ThreadTable;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * guard, at the price of two fences, and holds up nothing between its guards.
  *
  * <p>Without a {@link ReclaimerThread}, whichever thread lets go of a value last disposes of it, and that may be a
- * reader. What a disposer throws is logged. Null is a value, and is never disposed. Any thread may call any method.
+ * reader. What a disposer throws goes to the failure handler. Null is a value, and is never disposed. Any thread may call any method.
  *
  * @param <T> the type of value
  */
@@ -31,19 +36,21 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
      * Each update publishes a new Snapshot, which is never published again. Its identity is thus the version, and one
      * load reads value and version together. A snapshot is counted once while it is current, and once for each Cache
      * that holds it. Guards are not counted there: they raise their own cache's depth, and a cache keeps its snapshot
-     * while that is above zero. Caches says when another thread may empty a cache, and Disposals says when the end of
+     * while that is above zero. Sweeps says when another thread may empty a cache, and Values says when the end of
      * a snapshot is the end of its value.
      */
-
-    /** The same as a domain's default. */
-    private static final Duration STALL_WARNING = Duration.ofSeconds(10);
 
     private final Caches<T> caches;
 
     /** A copy of the thread table's index, two loads nearer to the reader. A stale one only misses. */
     private @Nullable Cache<T>[] threadIndex;
 
-    private final Disposals<T> disposals;
+    // The slow paths of a load, linked ahead of time: the first call may come at the very end of the stack.
+    private final BiFunction<Storage<T>, Thread, Cache<T>> findOrAdd = Storage::findOrAdd;
+    private final BiFunction<Storage<T>, Cache<T>, Snapshot<T>> refresh = Storage::refresh;
+
+    private final Values<T> values;
+    private final Sweeps<T> sweeps;
     private final @Nullable ReclaimerThread reclaimer;
 
     /** Orders updates and close. Readers never take it, and no disposer runs under it. */
@@ -67,16 +74,32 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
      * they are disposed by their last holder.
      */
     public Storage(T initial, Disposer<? super @NonNull T> disposer, @Nullable ReclaimerThread reclaimer) {
-        this(initial, disposer, reclaimer, STALL_WARNING);
+        this(initial, disposer, reclaimer, DomainOptions.defaults());
     }
 
-    Storage(T initial, Disposer<? super @NonNull T> disposer, @Nullable ReclaimerThread reclaimer, Duration stall) {
-        Fences.requireValidSetting();
+    /**
+     * Creates a storage that takes its name, failure handler and stall time from {@code options}. With background
+     * reclamation off it starts no thread, and each update sweeps the caches. Values are disposed one by one, so the
+     * thresholds mean nothing here.
+     *
+     * @throws IllegalArgumentException if the options have an executor, whose place {@code reclaimer} takes
+     */
+    public Storage(
+            T initial,
+            Disposer<? super @NonNull T> disposer,
+            @Nullable ReclaimerThread reclaimer,
+            DomainOptions options) {
+        Fences.checkSetting();
+        Misuse.refuseExecutor(options, "Storage", "give it a ReclaimerThread");
+        String name = options.name().orElse("Storage");
+        String owner = options.name().map(given -> "storage " + given).orElse("a Storage");
+        Disposals disposals = new Disposals(name, owner, options, (slow, blocked, nanos) -> askForSweep());
         this.reclaimer = reclaimer;
-        this.disposals = new Disposals<>(requireNonNull(disposer, "disposer"), reclaimer);
-        this.caches = new Caches<>(() -> current, stall);
+        this.values = new Values<>(requireNonNull(disposer, "disposer"), disposals, reclaimer, this::askForSweep);
+        this.caches = new Caches<>(() -> current);
+        this.sweeps = new Sweeps<>(name, owner, options, caches, values);
         this.threadIndex = caches.threadIndex();
-        this.current = disposals.newSnapshot(initial);
+        this.current = values.newSnapshot(initial);
     }
 
     /**
@@ -88,17 +111,20 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
     @MustBeClosed
     public SnapshotGuard<T> load() {
         Thread thread = Thread.currentThread();
-        Cache<T> cache = ThreadTable.findFast(threadIndex, thread);
+        @Nullable Cache<T>[] index = threadIndex;
+        Headroom.require(index);
+        Cache<T> cache = ThreadTable.findFast(index, thread);
         if (cache == null) {
-            cache = OutOfLine.call(Storage<T>::findOrAdd, this, thread);
+            cache = OutOfLine.call(findOrAdd, this, thread);
         }
+        return new SnapshotGuard<>(thread, cache, enter(cache).value()); // Allocated first, since that may fail.
+    }
+
+    private Snapshot<T> enter(Cache<T> cache) {
         cache.enter();
         // Pairs with the store in update or close: see Cache.enter.
         Snapshot<T> snapshot = current;
-        if (snapshot == null || !cache.holds(snapshot)) {
-            snapshot = OutOfLine.call(Storage<T>::refresh, this, cache);
-        }
-        return new SnapshotGuard<>(thread, cache, snapshot.value());
+        return snapshot != null && cache.holds(snapshot) ? snapshot : OutOfLine.call(refresh, this, cache);
     }
 
     /**
@@ -111,7 +137,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
     @SuppressWarnings("MustBeClosedChecker") // The caller closes it.
     public SnapshotGuard<T> loadWithTlsRelease() {
         SnapshotGuard<T> guard = load();
-        guard.tls().scheduleRelease();
+        guard.cache().scheduleRelease(true);
         return guard;
     }
 
@@ -125,14 +151,15 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
      * @throws IllegalStateException if this storage is closed; the caller keeps the value
      */
     public void update(T value) {
+        Headroom.require();
         Snapshot<T> replaced = publish(value);
         if (replaced != null) {
             replaced.release();
-            caches.releaseLeftBehind();
         }
-        caches.releaseDead();
+        if (sweeps.afterUpdate()) {
+            watchStaleCaches();
+        }
         refreshThreadIndex();
-        watchStaleCaches();
         if (reclaimer != null) {
             reclaimer.keepPace();
         }
@@ -147,6 +174,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
      */
     @Override
     public void close() {
+        Headroom.requireForDisposers();
         Snapshot<T> last;
         writing.lock();
         try {
@@ -156,11 +184,24 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
             writing.unlock();
         }
         if (last != null) {
-            caches.keepNothing();
-            last.release();
-            caches.releaseLeftBehind();
-            caches.sweep();
-            SharedSweeps.watch(caches);
+            finishClosing(last);
+        }
+    }
+
+    private void finishClosing(Snapshot<T> last) {
+        boolean someLeft = true;
+        try {
+            try {
+                caches.keepNothing();
+            } finally {
+                last.release();
+            }
+            someLeft = sweeps.sweep();
+            sweeps.awaitOthers();
+        } finally {
+            if (someLeft) {
+                askForSweep();
+            }
         }
     }
 
@@ -175,7 +216,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
             if (newest.value() == value) {
                 return null;
             }
-            current = disposals.newSnapshot(value); // Pairs with load.
+            current = values.newSnapshot(value); // Pairs with load.
             return newest;
         } finally {
             writing.unlock();
@@ -195,11 +236,20 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
         }
     }
 
+    /** For tests. */
+    boolean isOnlyPatrolled() {
+        return sweeps.isOnlyPatrolled();
+    }
+
+    private void askForSweep() {
+        sweeps.wake();
+    }
+
     private void watchStaleCaches() {
         if (reclaimer == null) {
-            SharedSweeps.watch(caches);
+            askForSweep();
         } else {
-            reclaimer.watch(caches);
+            reclaimer.watch(sweeps);
         }
     }
 

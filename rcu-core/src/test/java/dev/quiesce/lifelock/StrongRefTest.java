@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.quiesce.DomainOptions;
 import dev.quiesce.Retained;
 import dev.quiesce.contract.VirtualThreads;
 import dev.quiesce.contract.Worker;
@@ -20,7 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 @SuppressWarnings("MustBeClosedChecker") // These tests leak, share and reorder references on purpose.
 class StrongRefTest {
-    private final LifeLock lock = new LifeLock(Duration.ofMillis(1));
+    private final LifeLock lock = new LifeLock(DomainOptions.defaults().withStallWarning(Duration.ofMillis(1)));
     private final WeakRef<String> weak = lock.weak("target");
 
     @Test

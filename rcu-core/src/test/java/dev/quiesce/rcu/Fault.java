@@ -4,7 +4,6 @@ import dev.quiesce.ReclamationDomain;
 import dev.quiesce.contract.GuardKind;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
-import java.time.Duration;
 import java.util.concurrent.FutureTask;
 import java.util.function.LongConsumer;
 
@@ -61,8 +60,9 @@ enum Fault {
     },
     CLOSE_DOES_NOT_WAIT("closeWaitsForAGuardThatProtectsNothing", "close") {
         @Override
-        Object call(ReclamationDomain domain, Object[] args) throws InterruptedException {
-            return domain.close(Duration.ZERO);
+        Object call(ReclamationDomain domain, Object[] args) {
+            new Thread(domain::close).start();
+            return true;
         }
     },
     GUARD_CROSSES_THREADS("guardOnAnotherThreadThrowsAndGoesOnProtecting", "enter") {

@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.quiesce.DomainOptions;
 import dev.quiesce.FenceMode;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.VirtualThreads;
@@ -27,11 +28,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 @SuppressWarnings("MustBeClosedChecker") // These tests leak, share and reorder guards on purpose.
 class CacheReleaseTest {
-    private static final String SWEEPER = "quiesce-snapshot-sweeper";
-    private static final String PATROL = "quiesce-snapshot-patrol";
+    private static final String TIMER = "quiesce-timer";
 
     private final Resource first = new Resource();
-    private final Storage<Resource> storage = new Storage<>(first, Resource::close, null, Duration.ofMillis(1));
+    private final Storage<Resource> storage = new Storage<>(
+            first, Resource::close, null, DomainOptions.defaults().withStallWarning(Duration.ofMillis(1)));
 
     @AfterEach
     void closeStorage() {
@@ -91,11 +92,11 @@ class CacheReleaseTest {
             }
             storage.update(new Resource());
             reader.run(guard::close);
-            eventually("the sweeper gives up", () -> !isAlive(SWEEPER));
+            eventually("the sweeps give way to the patrol", storage::isOnlyPatrolled);
             first.use();
         }
         first.awaitDisposal();
-        eventually("the patrol ends", () -> !isAlive(PATROL));
+        eventually("the patrol ends", () -> !isAlive(TIMER));
     }
 
     @Test
@@ -105,7 +106,7 @@ class CacheReleaseTest {
             WeakReference<Storage<String>> dropped = dropOnceItIsPatrolled(idle);
             eventually("the storage is collected and the patrol ends", () -> {
                 System.gc();
-                return dropped.refersTo(null) && !isAlive(PATROL);
+                return dropped.refersTo(null) && !isAlive(TIMER);
             });
         }
     }
@@ -114,7 +115,7 @@ class CacheReleaseTest {
         Storage<String> strings = new Storage<>("a");
         idle.run(() -> StorageTest.read(strings));
         strings.update("b");
-        eventually("the patrol takes over", () -> isAlive(PATROL) && !isAlive(SWEEPER));
+        eventually("the patrol takes over", strings::isOnlyPatrolled);
         return new WeakReference<>(strings);
     }
 
@@ -257,9 +258,9 @@ class CacheReleaseTest {
         Storage<String> strings = new Storage<>("a");
         try (SnapshotGuard<String> guard = strings.load()) {
             strings.close();
-            assertTrue(isAlive(SWEEPER));
+            assertTrue(isAlive(TIMER));
         }
-        eventually("the background thread ends", () -> !isAlive(SWEEPER));
+        eventually("the background thread ends", () -> !isAlive(TIMER));
     }
 
     private static boolean isAlive(String daemon) {

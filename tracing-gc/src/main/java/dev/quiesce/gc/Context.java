@@ -3,6 +3,7 @@ package dev.quiesce.gc;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
+import dev.quiesce.engine.base.Misuse;
 import dev.quiesce.gc.support.control.Collector;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
@@ -11,7 +12,6 @@ import dev.quiesce.gc.support.world.BarrierLog;
 import dev.quiesce.gc.support.world.Mutator;
 import dev.quiesce.gc.support.world.RootStack;
 import dev.quiesce.gc.support.world.World;
-import dev.quiesce.support.Misuse;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;

@@ -17,17 +17,22 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
-/** The dependency rules of the design. They are here because this module sees all six libraries. */
+/** The dependency rules of the design. They are here because this module sees every library. */
 class ArchitectureTest {
     private static final String SUPPORT = "dev.quiesce.support..";
+    private static final String ENGINE = "dev.quiesce.engine..";
     private static final DescribedPredicate<JavaClass> RCU_API =
             resideInAnyPackage("dev.quiesce", "dev.quiesce.spi", SUPPORT);
     private static final DescribedPredicate<JavaClass> INTERNAL =
-            resideInAnyPackage(SUPPORT, "..provider", "..gc.support..");
+            resideInAnyPackage(SUPPORT, ENGINE, "..provider", "..gc.support..");
 
     private static final JavaClasses ALL = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
@@ -38,7 +43,16 @@ class ArchitectureTest {
     @Test
     void rulesSeeEveryLibrary() {
         List<String> missing = Stream.of(
-                        "spi", "support", "rcu", "snapshot", "lifelock", "hazptr", "epoch", "collections", "gc")
+                        "spi",
+                        "support",
+                        "engine",
+                        "rcu",
+                        "snapshot",
+                        "lifelock",
+                        "hazptr",
+                        "epoch",
+                        "collections",
+                        "gc")
                 .filter(name -> !LIBRARIES.containPackage("dev.quiesce." + name))
                 .toList();
         assertEquals(List.of(), missing);
@@ -58,7 +72,7 @@ class ArchitectureTest {
         slices().matching("dev.quiesce.(*)..")
                 .should()
                 .notDependOnEachOther()
-                .ignoreDependency(DescribedPredicate.alwaysTrue(), RCU_API)
+                .ignoreDependency(DescribedPredicate.alwaysTrue(), RCU_API.or(resideInAnyPackage(ENGINE)))
                 .check(LIBRARIES);
     }
 
@@ -95,6 +109,46 @@ class ArchitectureTest {
                         type -> typesNamedBy(type).filter(INTERNAL).map(leak -> type.getName() + ": " + leak.getName()))
                 .toList();
         assertEquals(List.of(), leaks);
+    }
+
+    /** What each package-info of the engine says, which rules out a cycle too. */
+    @ParameterizedTest
+    @CsvSource({
+        "base, base",
+        "diagnosis, base",
+        "fence, base diagnosis",
+        "background, base diagnosis",
+        "reader, base diagnosis fence",
+        "dispose, base diagnosis background",
+        "retire, base diagnosis fence background reader dispose",
+        "grace, base diagnosis fence background reader dispose retire",
+        "domain, base diagnosis fence background reader dispose retire"
+    })
+    void eachPackageOfTheEngineCallsOnlyThoseBelowIt(String caller, String callees) {
+        String[] allowed = Stream.of((caller + " " + callees).split(" ", -1))
+                .map(name -> "dev.quiesce.engine." + name)
+                .toArray(String[]::new);
+        noClasses()
+                .that(resideInAnyPackage(allowed[0]))
+                .should()
+                .dependOnClassesThat(
+                        resideInAnyPackage(ENGINE).and(DescribedPredicate.not(resideInAnyPackage(allowed))))
+                .check(LIBRARIES);
+    }
+
+    @Test
+    void theEnginesPackagesFormNoCycle() {
+        slices().matching("dev.quiesce.engine.(*)..").should().beFreeOfCycles().check(LIBRARIES);
+    }
+
+    @Test
+    void noPackageHasMoreThan24Files() {
+        Map<String, Long> files = LIBRARIES.stream()
+                .filter(JavaClass::isTopLevelClass)
+                .collect(Collectors.groupingBy(JavaClass::getPackageName, Collectors.counting()));
+        assertEquals(
+                List.of(),
+                files.entrySet().stream().filter(entry -> entry.getValue() > 24).toList());
     }
 
     @Test

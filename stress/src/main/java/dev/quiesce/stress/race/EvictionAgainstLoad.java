@@ -49,13 +49,15 @@ public class EvictionAgainstLoad extends Duel {
         judge(result);
     }
 
-    /** Returns {@code storage -> storage.caches.sweep()}. */
+    /** Returns {@code storage -> storage.sweeps.sweep()}. */
     static MethodHandle findSweep() {
         try {
             MethodHandles.Lookup lookup = MethodHandles.privateLookupIn(Storage.class, MethodHandles.lookup());
-            MethodHandle caches = lookup.unreflectGetter(Storage.class.getDeclaredField("caches"));
+            MethodHandle sweeps = lookup.unreflectGetter(Storage.class.getDeclaredField("sweeps"));
             return MethodHandles.filterReturnValue(
-                    caches, lookup.findVirtual(caches.type().returnType(), "sweep", MethodType.methodType(void.class)));
+                    sweeps,
+                    MethodHandles.dropReturn(lookup.findVirtual(
+                            sweeps.type().returnType(), "sweep", MethodType.methodType(boolean.class))));
         } catch (ReflectiveOperationException e) {
             throw new LinkageError("Storage's sweep has moved; update EvictionAgainstLoad", e);
         }

@@ -18,18 +18,18 @@ public class ProtectAgainstRetire extends Duel {
     private enum Hazard {
         /** The hazard that has a field of its own. */
         FIRST,
-        /** The same, in a slot that is old enough for a scan to believe it without a heavy barrier. */
+        /** The same, in a seat that is old enough for a scan to believe it without a heavy barrier. */
         SLOW,
-        /** The same, for an object that the slot has seen so often that it publishes a number instead. */
-        USUAL,
-        /** A numbered slot. */
+        /** The same, as its place is made anew. */
+        RENEWED,
+        /** A numbered hazard. */
         CELL,
-        /** A numbered slot that makes its array grow. */
+        /** A numbered hazard that makes its array grow. */
         GROWN,
         HANDLE
     }
 
-    private static final int READS_TO_BECOME_USUAL = 4200;
+    private static final int READS_BEFORE_RENEWAL = 4096;
     private static final int BEYOND_FIRST_ARRAY = 20;
 
     @SuppressWarnings("this-escape") // pick touches only the superclass.
@@ -39,7 +39,7 @@ public class ProtectAgainstRetire extends Duel {
 
     @Actor
     public void reader() {
-        for (int left = hazard == Hazard.USUAL ? READS_TO_BECOME_USUAL : 1; left > 0; left--) {
+        for (int left = hazard == Hazard.RENEWED ? READS_BEFORE_RENEWAL : 1; left > 0; left--) {
             try (Guard guard = domain.enter()) {
                 protect(guard, 0);
             }
@@ -53,7 +53,7 @@ public class ProtectAgainstRetire extends Duel {
 
     private Value protect(Guard guard, int slot) {
         return switch (hazard) {
-            case FIRST, SLOW, USUAL -> guard.protect(source);
+            case FIRST, SLOW, RENEWED -> guard.protect(source);
             case CELL, GROWN -> guard.protect(slot, source);
             case HANDLE -> guard.protectHandle(slot, () -> source.get() == old ? 0 : 1) == 0 ? old : fresh;
         };

@@ -22,27 +22,27 @@ public final class Twins {
     }
 
     private static List<Twin> ofReclamation() {
-        Edit entryFence = releaseStore("support.ReaderSlot.markActive");
-        Edit heavyBarrier = dropCall("support.EpochClock.heavyBarrier", "heavy");
+        Edit entryFence = releaseStore("engine.reader.ReaderSeat.markActive");
+        Edit heavyBarrier = dropCall("engine.fence.EpochClock.heavyBarrier", "heavy");
         // The pauses before a heavy barrier promise nothing, but outlast any store that a test can hold back.
-        Edit pauses = dropCall("support.EpochClock.dispelDoubt", "onSpinWait");
-        Edit doubt = dropCall("support.EpochClock.isInDoubt", "announcesWithoutFence");
+        Edit pauses = dropCall("engine.reader.Doubt.dispel", "onSpinWait");
+        Edit doubt = dropCall("engine.reader.Doubt.about", "announcesWithoutFence");
         return List.of(
                 Twin.of("entry", FULL, "race.entry", entryFence),
                 Twin.of("entry.pin", FULL, "race.pin", entryFence),
                 Twin.of("entry.torture", FULL, "torture.rcu", entryFence),
-                Twin.of("advance", FULL, "race.unlink", unfence("support.EpochClock.advance", "getAndAdd")),
-                Twin.of("hazard", FULL, "race.protect", releaseStore("hazptr.FirstHazard.setFirst")),
-                Twin.of("hazard-cell", FULL, "race.protect", releaseStore("hazptr.HazardSlot.publish")),
-                Twin.of("hazard-handle", FULL, "race.protect", releaseStore("hazptr.HazardSlot.publishHandle")),
-                Twin.of("online", FULL, "race.qsbr", releaseStore("rcu.QsbrSlot.startReading", "reading")),
-                Twin.of("close-scan", FULL, "race.close", dropCall("support.Shutdown.anyReader", "isReading")),
+                Twin.of("advance", FULL, "race.unlink", unfence("engine.fence.EpochClock.advance", "getAndAdd")),
+                Twin.of("hazard", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishFirst")),
+                Twin.of("hazard-cell", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publish")),
+                Twin.of("hazard-handle", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishHandle")),
+                Twin.of("online", FULL, "race.qsbr", releaseStore("rcu.QsbrSeat.startReading", "reading")),
+                Twin.of("close-scan", FULL, "race.close", dropCall("engine.domain.Shutdown.isDeserted", "isReading")),
                 Twin.of("life-count", FULL, "race.life-lock", unfence("lifelock.Life.tryAcquire", "getAndAdd")),
-                Twin.of("catch-up", MEMBARRIER, "race.entry", releaseStore("support.ReaderSlot.catchUp")),
+                Twin.of("catch-up", MEMBARRIER, "race.entry", releaseStore("engine.reader.ReaderSeat.catchUp")),
                 Twin.of("heavy", MEMBARRIER, "race.entry", heavyBarrier, pauses),
                 Twin.of("heavy.hazard", MEMBARRIER, "race.protect", heavyBarrier, pauses),
                 Twin.of("doubt", MEMBARRIER, "torture.swapper", doubt),
-                Twin.of("sweep-heavy", MEMBARRIER, "race.eviction", dropCall("snapshot.Caches.heavyBarrier", "heavy")));
+                Twin.of("sweep-heavy", MEMBARRIER, "race.eviction", dropCall("snapshot.Sweeps.heavyBarrier", "heavy")));
     }
 
     private static Edit unfence(String site, String atomicUpdate) {

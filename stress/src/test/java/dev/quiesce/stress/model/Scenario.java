@@ -3,8 +3,8 @@ package dev.quiesce.stress.model;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.quiesce.FenceMode;
-import dev.quiesce.support.PoolOperations;
-import dev.quiesce.support.TableOperations;
+import dev.quiesce.engine.reader.PoolOperations;
+import dev.quiesce.engine.reader.TableOperations;
 import java.util.Arrays;
 import java.util.List;
 import org.jetbrains.kotlinx.lincheck.Actor;

@@ -3,8 +3,8 @@ package dev.quiesce.stress.server;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import dev.quiesce.FenceMode;
 import dev.quiesce.Guard;
+import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.epoch.Swapper;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.rcu.Rcu;
@@ -45,7 +45,15 @@ final class ChildJvm {
     }
 
     ChildJvm inThisFenceMode() {
-        return FenceMode.current() == FenceMode.MEMBARRIER ? with(NATIVE_ACCESS) : this;
+        if (usesMembarrier()) {
+            return with(NATIVE_ACCESS);
+        }
+        return with("-Dquiesce.fence=" + (Fences.HANDSHAKE ? "handshake" : "full"));
+    }
+
+    /** Returns whether this JVM's heavy barrier is the system call. */
+    static boolean usesMembarrier() {
+        return Fences.ASYMMETRIC && !Fences.HANDSHAKE;
     }
 
     /** SLF4J then prints a notice if it is so much as touched. */
@@ -56,7 +64,8 @@ final class ChildJvm {
 
     /** Loads the libraries as named modules. The program stays on the class path. */
     ChildJvm withLibrariesAsModules() {
-        List<String> modules = Stream.of(Guard.class, Rcu.class, Hazptr.class, Swapper.class, LoggerFactory.class)
+        List<String> modules = Stream.of(
+                        Guard.class, Fences.class, Rcu.class, Hazptr.class, Swapper.class, LoggerFactory.class)
                 .map(ChildJvm::locationOf)
                 .toList();
         classPath.removeAll(modules);

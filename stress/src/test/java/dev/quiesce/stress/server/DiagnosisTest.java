@@ -53,8 +53,11 @@ class DiagnosisTest {
 
     private final CapturedLog log = new CapturedLog();
 
+    /** The checked strategy is for tests, and watches for no stalls. */
     static List<String> strategies() {
-        return ReclamationDomain.strategies();
+        return ReclamationDomain.strategies().stream()
+                .filter(name -> !name.equals("checked"))
+                .toList();
     }
 
     @BeforeAll

@@ -10,10 +10,8 @@ import dev.quiesce.contract.Worker;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import jdk.jfr.Recording;
 import jdk.jfr.consumer.RecordedEvent;
 import jdk.jfr.consumer.RecordingFile;
@@ -22,48 +20,48 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.MethodSource;
 
-/** One recording, in which each subject with options stalls until it is reported, and then recovers. */
+/** One recording, in which each subject stalls until it is reported, and then recovers. */
 class FlightRecorderTest {
     private static final Duration STALL = Duration.ofMillis(40);
     private static final int READS = 1_000;
 
     private static List<RecordedEvent> events;
 
-    static Stream<Subject> subjects() {
-        return Arrays.stream(Subject.values()).filter(Subject::takesOptions);
-    }
-
     @BeforeAll
     static void makeRecording(@TempDir Path directory) throws IOException {
         try (Recording recording = new Recording();
                 CapturedLog log = new CapturedLog();
-                Worker reader = new Worker("culprit")) {
+                Worker reader = new Worker("culprit");
+                Worker writer = new Worker("writer")) {
             recording.start(); // With no settings: the events are on by default.
-            subjects().forEach(subject -> stallAndRecover(subject, reader, log));
+            for (Subject subject : Subject.values()) {
+                stallAndRecover(subject, reader, writer, log);
+            }
             recording.stop();
             recording.dump(directory.resolve("events.jfr"));
         }
         events = RecordingFile.readAllEvents(directory.resolve("events.jfr"));
     }
 
-    private static void stallAndRecover(Subject subject, Worker reader, CapturedLog log) {
+    private static void stallAndRecover(Subject subject, Worker reader, Worker writer, CapturedLog log) {
         Resource first = new Resource();
         DomainOptions options =
                 DomainOptions.defaults().withName("jfr-" + subject).withStallWarning(STALL);
         try (Shared<Resource> shared = subject.share(first, options)) {
             Retained<Resource> guard = reader.call(shared::acquire);
-            shared.replace(new Resource());
-            log.awaitOnly("Domain jfr-" + subject);
+            subject.replaceUnderAReader(shared, writer);
+            log.awaitOnly("jfr-" + subject);
             reader.run(guard::close);
+            reader.run(() -> shared.read(Resource::use)); // A Storage lets go of the old value here.
             first.awaitDisposal();
+            writer.run(() -> {}); // Its disposal has been recorded.
             reader.run(() -> IntStream.range(0, READS).forEach(i -> shared.read(Resource::use)));
         }
     }
 
     @ParameterizedTest
-    @MethodSource("subjects")
+    @EnumSource
     void stallIsOneEventWithTheReaderItsAgeAndWhatIsPending(Subject subject) {
         List<RecordedEvent> stalls = eventsOf(subject, "Stall");
         assertEquals(1, stalls.size());
@@ -73,12 +71,13 @@ class FlightRecorderTest {
     }
 
     @ParameterizedTest
-    @MethodSource("subjects")
+    @EnumSource
     void passesAccountForEveryObjectAndShowWhatWasHeld(Subject subject) {
         List<RecordedEvent> passes = eventsOf(subject, "ReclaimPass");
         assertEquals(
                 2, passes.stream().mapToLong(pass -> pass.getLong("reclaimed")).sum());
-        assertTrue(passes.stream().anyMatch(pass -> pass.getLong("held") == 1));
+        boolean disposesOneByOne = subject == Subject.STORAGE || subject == Subject.LIFE_LOCK;
+        assertEquals(!disposesOneByOne, passes.stream().anyMatch(pass -> pass.getLong("held") == 1));
     }
 
     @ParameterizedTest
@@ -96,6 +95,8 @@ class FlightRecorderTest {
                 List.of(),
                 events.stream()
                         .filter(event -> event.getEventType().getName().startsWith("dev.quiesce."))
+                        // A Storage's last holder disposes, and that may be a reader.
+                        .filter(event -> !event.getString("domain").equals("jfr-STORAGE"))
                         .filter(event -> "culprit".equals(event.getThread().getJavaName()))
                         .toList());
     }

@@ -51,8 +51,10 @@ class QuietGuestTest {
     @Test
     void asNamedModulesNothingIsPrinted() throws Exception {
         ChildJvm child = quietChild().withLibrariesAsModules();
-        if (FenceMode.current() == FenceMode.MEMBARRIER) {
+        if (ChildJvm.usesMembarrier()) {
             child.with("--enable-native-access=dev.quiesce");
+        } else {
+            child.inThisFenceMode();
         }
         assertEquals("", child.start(Tour.class, FenceMode.current().name()).output());
     }
@@ -174,7 +176,7 @@ class QuietGuestTest {
             ThreadMXBean threads = ManagementFactory.getThreadMXBean();
             long before = threads.getTotalStartedThreadCount();
             for (Subject subject : Subject.values()) {
-                if (subject.takesOptions()) {
+                if (subject != Subject.LIFE_LOCK) { // Its writer would wait for the guard.
                     DomainOptions options = DomainOptions.defaults().withBackgroundReclaim(false);
                     try (Shared<Resource> shared = subject.share(new Resource(), options);
                             Retained<Resource> guard = shared.acquire()) {
@@ -199,7 +201,7 @@ class QuietGuestTest {
                 uses.forEach(use -> assertMentions(
                         assertThrows(IllegalArgumentException.class, use).getMessage(),
                         "quiesce.fence",
-                        "auto, full or membarrier",
+                        "auto, full, membarrier or handshake",
                         "fast"));
             }
         }

@@ -37,6 +37,20 @@ class SandboxTest {
         assertEquals("FULL: quiesce.fence=full was set", output.strip());
     }
 
+    /** The JDK then says that native access is enabled, as it does once a library on the class path has used JNI. */
+    @Test
+    void nativeCodeLoadedWithNoFlagLeadsToAProbeUnlessTheSettingForbidsIt() throws Exception {
+        assumeTrue(ChildJvm.usesMembarrier() && Runtime.version().feature() >= 24);
+        assertEquals(
+                KILLED_BY_SIGSYS,
+                new ChildJvm(directory).start(Sandboxed.class, "KILL", "first").status());
+        String output = new ChildJvm(directory)
+                .with("-Dquiesce.fence=handshake")
+                .start(Sandboxed.class, "KILL", "first")
+                .output();
+        assertMentions(output, "MEMBARRIER: ", "handshake");
+    }
+
     @Test
     void withoutNativeAccessThereIsNoProbeAndTheReasonGivesTheFlag() throws Exception {
         String output = sandboxed()
@@ -44,14 +58,14 @@ class SandboxTest {
                 .withoutLogProvider()
                 .start(Sandboxed.class, "KILL", "first")
                 .output();
-        assertMentions(output, "FULL: ", "--enable-native-access=dev.quiesce");
+        assertMentions(output, "MEMBARRIER: ", "handshake", "--enable-native-access=dev.quiesce");
         assertEquals(1, output.lines().count(), output);
     }
 
     @Test
-    void refusalAtTheStartFallsBackToFullFencesInSilence() throws Exception {
+    void refusalAtTheStartFallsBackToHandshakesInSilence() throws Exception {
         String output = sandboxed().start(Sandboxed.class, "REFUSE", "first").output();
-        assertMentions(output, "FULL: ", "kernel");
+        assertMentions(output, "MEMBARRIER: ", "handshake", "kernel");
         assertEquals(1, output.lines().count(), output);
     }
 
@@ -81,7 +95,7 @@ class SandboxTest {
     }
 
     private ChildJvm sandboxed() {
-        assumeTrue(FenceMode.current() == FenceMode.MEMBARRIER, "Needs a JVM on which membarrier works");
+        assumeTrue(ChildJvm.usesMembarrier(), "Needs a JVM on which membarrier works");
         return new ChildJvm(directory).with(ChildJvm.NATIVE_ACCESS);
     }
 

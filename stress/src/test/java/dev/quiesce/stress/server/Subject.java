@@ -33,10 +33,6 @@ enum Subject {
         return compareTo(SWAPPER) < 0;
     }
 
-    boolean takesOptions() {
-        return compareTo(SWAPPER) <= 0;
-    }
-
     <T extends AutoCloseable> Shared<T> share(T initial) {
         return share(initial, DomainOptions.defaults());
     }
@@ -45,8 +41,10 @@ enum Subject {
         return switch (this) {
             case SWAPPER ->
                 new InSwapper<>(Swapper.create(initial, AutoCloseable::close, options), new ReentrantLock());
-            case STORAGE -> new InStorage<>(new Storage<>(initial));
-            case LIFE_LOCK -> new UnderLifeLock<>(new AtomicReference<>(LifeLocked.of(initial)));
+            case STORAGE -> new InStorage<>(new Storage<>(initial, AutoCloseable::close, null, options));
+            case LIFE_LOCK ->
+                new UnderLifeLock<>(
+                        new AtomicReference<>(LifeLocked.of(initial, AutoCloseable::close, options)), options);
             default -> new InDomain<>(ReclamationDomain.create(name(), options), new AtomicReference<>(initial));
         };
     }
@@ -144,7 +142,8 @@ enum Subject {
         }
     }
 
-    private record UnderLifeLock<T>(AtomicReference<LifeLocked<T>> current) implements Shared<T> {
+    private record UnderLifeLock<T extends AutoCloseable>(AtomicReference<LifeLocked<T>> current, DomainOptions options)
+            implements Shared<T> {
         @Override
         public Retained<T> acquire() {
             while (true) {
@@ -157,7 +156,8 @@ enum Subject {
 
         @Override
         public void replace(T value) {
-            current.getAndSet(LifeLocked.of(value)).close();
+            current.getAndSet(LifeLocked.of(value, AutoCloseable::close, options))
+                    .close();
         }
 
         @Override

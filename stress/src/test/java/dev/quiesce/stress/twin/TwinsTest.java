@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.Guard;
 import dev.quiesce.collections.ResourceMap;
+import dev.quiesce.engine.base.Wait;
 import dev.quiesce.epoch.Swapper;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.rcu.Rcu;
@@ -45,10 +46,10 @@ class TwinsTest {
 
     /** No race can show these missing; docs/internals/correctness.md says why. */
     private static final Set<String> BEYOND_THE_RACES = Set.of(
-            "support.ThreadSlot.disown",
-            "support.ThreadTable.reindex",
-            "support.SlotPool.loans",
-            "support.SlotPool.borrowOverflow",
+            "engine.reader.ThreadSeat.disown",
+            "engine.reader.ThreadTable.reindex",
+            "engine.reader.SeatPool.loans",
+            "engine.reader.SeatPool.borrowOverflow",
             "collections.ResourceMap.close",
             "collections.ResourceMap$Exchange.applyTo");
 
@@ -72,7 +73,8 @@ class TwinsTest {
     @Test
     void everyExplicitFenceHasATwinOrIsKnownToBeBeyondTheRaces() throws Exception {
         Set<String> fences = new TreeSet<>();
-        for (Class<?> member : List.of(Guard.class, Rcu.class, Hazptr.class, Swapper.class, ResourceMap.class)) {
+        for (Class<?> member :
+                List.of(Guard.class, Wait.class, Rcu.class, Hazptr.class, Swapper.class, ResourceMap.class)) {
             Path home = homeOf(member);
             try (FileSystem jar = Files.isDirectory(home) ? null : FileSystems.newFileSystem(home)) {
                 addFences(jar == null ? home : jar.getPath("/"), fences);
@@ -84,15 +86,16 @@ class TwinsTest {
 
     @Test
     void anEditWhoseTargetIsGoneIsRefusedByName() {
-        assertRefused("no class dev.quiesce.support.Gone", Edit.releaseStore("support.Gone.mark"));
-        assertRefused("support.Wait.gone, but found 0", Edit.releaseStore("support.Wait.gone"));
-        assertRefused("setVolatile in support.Wait.nanos, but found 0", Edit.releaseStore("support.Wait.nanos"));
-        assertRefused("has no convert", Edit.redirectCall("support.Wait.nanos", "convert", Unfenced.class));
+        assertRefused("no class dev.quiesce.engine.Gone", Edit.releaseStore("engine.Gone.mark"));
+        assertRefused("engine.base.Wait.gone, but found 0", Edit.releaseStore("engine.base.Wait.gone"));
+        assertRefused(
+                "setVolatile in engine.base.Wait.nanos, but found 0", Edit.releaseStore("engine.base.Wait.nanos"));
+        assertRefused("has no convert", Edit.redirectCall("engine.base.Wait.nanos", "convert", Unfenced.class));
     }
 
     @Test
     void anEditWithSeveralTargetsIsRefused() {
-        assertRefused("but found 2", Edit.dropCall("support.Wait.until", "poll"));
+        assertRefused("but found 2", Edit.dropCall("engine.base.Wait.until", "poll"));
     }
 
     @Test

@@ -1,5 +1,8 @@
 package dev.quiesce.gc.support.control;
 
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.gc.HeapStats;
 import dev.quiesce.gc.ObjectScanner;
 import dev.quiesce.gc.support.memory.Arena;
@@ -14,9 +17,6 @@ import dev.quiesce.gc.support.world.Mutator;
 import dev.quiesce.gc.support.world.RememberedSet;
 import dev.quiesce.gc.support.world.Resources;
 import dev.quiesce.gc.support.world.World;
-import dev.quiesce.support.FailureHandler;
-import dev.quiesce.support.Log;
-import dev.quiesce.support.Threads;
 import java.util.function.Function;
 
 /**

@@ -1,9 +1,9 @@
 package dev.quiesce.gc.support.world;
 
 import dev.quiesce.Disposer;
+import dev.quiesce.engine.base.Wait;
+import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.gc.support.memory.Arena;
-import dev.quiesce.support.FailureHandler;
-import dev.quiesce.support.Wait;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;

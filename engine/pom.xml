@@ -1,0 +1,27 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.quiesce</groupId>
+    <artifactId>quiesce</artifactId>
+    <version>0.2.0</version>
+  </parent>
+
+  <artifactId>engine</artifactId>
+  <description>What the strategies share: fences, readers, retiring, background work and diagnosis. Not API.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.quiesce</groupId>
+      <artifactId>rcu-api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.quiesce</groupId>
+      <artifactId>rcu-api</artifactId>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,216 @@
+package dev.quiesce.engine.background;
+
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.base.Wait;
+import dev.quiesce.engine.diagnosis.Log;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one background service. A timer thread, which runs no code of the user's and so cannot block, hands the chores
+ * that are due to {@link Workers}. All its threads are daemons that start on demand and end when idle, so it pins nothing.
+ *
+ * <p>Its monitor guards all its state and the workers'. Unlike a {@code Lock}, a monitor needs no memory and is released
+ * whatever is thrown. It is never held across a step or the start of a thread.
+ */
+final class Service {
+    /** A tenth of the promised delay, which leaves room for a second grace period and a busy machine. */
+    static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+    static final Service SHARED = new Service();
+
+    /** Lingering spares a steady trickle of work new threads each time. */
+    private static final long LINGER_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+
+    private final Workers workers = new Workers(this);
+
+    /** The chores that are wanted or running. */
+    private final Set<Chore> agenda = new LinkedHashSet<>();
+
+    /** Those that are due, in the order in which they became so. */
+    private final Set<Chore> due = new LinkedHashSet<>();
+
+    private @Nullable Thread timer;
+    private long busyAt;
+    private volatile boolean reportedFailure;
+
+    /** Returns false, and never throws, if the JVM is out of threads or memory. The next call then tries again. */
+    boolean schedule(Chore chore, long delayNanos) {
+        try {
+            Thread unstarted = enlist(chore, delayNanos);
+            if (unstarted != null) {
+                start(unstarted);
+            }
+            return workers.canStart();
+        } catch (Throwable failure) {
+            reportFailure(failure);
+            return false;
+        }
+    }
+
+    /** Returns a timer for the caller to start, if there was none. */
+    private synchronized @Nullable Thread enlist(Chore chore, long delayNanos) {
+        if (chore.cancelled) {
+            return null;
+        }
+        agenda.add(chore);
+        Thread unstarted = timer == null ? Threads.newDaemon("quiesce-timer", this::keepTime) : null;
+        // A step that makes more work for itself, as a chain of disposers does, goes straight on.
+        boolean fromOwnStep = chore.runner != null && chore.runner.isCurrentThread();
+        want(chore, fromOwnStep ? 0 : delayNanos);
+        if (unstarted != null) {
+            timer = unstarted;
+        } else if (delayNanos == 0) {
+            LockSupport.unpark(timer);
+        }
+        return unstarted;
+    }
+
+    private static void want(Chore chore, long delayNanos) {
+        long dueAt = System.nanoTime() + delayNanos;
+        if (!chore.wanted || dueAt - chore.dueAt < 0) {
+            chore.dueAt = dueAt;
+        }
+        chore.wanted = true;
+        chore.coming = true;
+    }
+
+    private void start(Thread unstarted) {
+        try {
+            unstarted.start();
+        } catch (Throwable failure) {
+            synchronized (this) {
+                timer = null;
+                for (Chore chore : agenda) {
+                    chore.coming = false;
+                }
+            }
+            throw failure;
+        }
+    }
+
+    void reportFailure(Throwable failure) {
+        if (!reportedFailure) {
+            reportedFailure = true;
+            Log.errorQuietly("Could not start thread {}; reclamation waits until one can be", "quiesce-*", failure);
+        }
+    }
+
+    synchronized void cancel(Chore chore) {
+        chore.cancelled = true;
+        chore.wanted = false;
+        due.remove(chore);
+        if (chore.runner == null) {
+            agenda.remove(chore);
+        }
+    }
+
+    void dismissIfIdle(long nanos) {
+        List<Thread> threads;
+        synchronized (this) {
+            threads = workers.threads();
+            if (timer == null || threads.contains(Thread.currentThread())) {
+                return;
+            }
+            threads.add(timer);
+        }
+        Wait.atMost(nanos, () -> !tryDismiss() || threads.stream().noneMatch(Thread::isAlive));
+    }
+
+    private synchronized boolean tryDismiss() {
+        for (Chore chore : agenda) {
+            if (!chore.cancelled) {
+                return false;
+            }
+        }
+        busyAt = System.nanoTime() - LINGER_NANOS;
+        LockSupport.unpark(timer);
+        return true;
+    }
+
+    private void keepTime() {
+        while (true) {
+            try {
+                long pauseNanos = tick();
+                if (pauseNanos < 0) {
+                    return;
+                }
+                workers.startHired();
+                LockSupport.parkNanos(this, pauseNanos);
+            } catch (Throwable outOfMemory) {
+                reportFailure(outOfMemory);
+                LockSupport.parkNanos(this, TICK_NANOS);
+            }
+            Thread.interrupted(); // It would turn parking into spinning.
+        }
+    }
+
+    /** Hands out what is due. Returns how long to pause, or -1 if the timer is to end. */
+    private synchronized long tick() {
+        long now = System.nanoTime();
+        if (!agenda.isEmpty()) {
+            busyAt = now;
+        } else if (now - busyAt >= LINGER_NANOS) {
+            timer = null;
+            notifyAll();
+            return -1;
+        }
+        long pauseNanos = TICK_NANOS;
+        for (Chore chore : agenda) {
+            if (chore.runner != null) {
+                if (!chore.cancelled && chore.runner.isBlocked(now)) {
+                    due.add(chore);
+                }
+            } else if (chore.dueAt - now <= 0) {
+                due.add(chore);
+            } else {
+                pauseNanos = Math.min(pauseNanos, chore.dueAt - now);
+            }
+        }
+        if (!due.isEmpty()) {
+            workers.staff(due.size(), now);
+        }
+        // Chores that fall due close together share a tick, or thousands of them would keep the timer running.
+        return Math.max(pauseNanos, TICK_NANOS / 4);
+    }
+
+    /** Returns a chore for the worker to step, or null if none is due. Needs the monitor. */
+    @Nullable
+    Chore begin(Workers.Worker worker) {
+        if (due.isEmpty()) {
+            return null;
+        }
+        Chore chore = due.iterator().next();
+        due.remove(chore);
+        chore.runner = worker;
+        chore.wanted = false;
+        chore.coming = false; // Pairs with Chore.wake.
+        return chore;
+    }
+
+    /** Notes the end of a step. Needs the monitor. */
+    void end(Chore chore, Workers.Worker worker, boolean again, long stepNanos) {
+        if (again && !chore.cancelled) {
+            agenda.add(chore);
+            // A scan of very many readers may take longer than a tick; it then gets at most half of a core.
+            want(chore, Math.max(chore.periodNanos, Math.min(stepNanos, 5 * TICK_NANOS)));
+        }
+        if (chore.runner == worker) {
+            chore.runner = null;
+            if (chore.wanted && chore.dueAt - System.nanoTime() <= 0) {
+                due.add(chore);
+            } else if (!chore.wanted && !due.contains(chore)) {
+                agenda.remove(chore);
+            }
+        }
+    }
+
+    /** Returns whether idle workers should stay. Needs the monitor. */
+    boolean isOpen() {
+        return timer != null;
+    }
+}

@@ -1,0 +1,87 @@
+package dev.quiesce.engine.base;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Waits for a condition: spins briefly, then parks for longer and longer. It polls because a reader's exit is a plain
+ * store that wakes nobody. Unparking the waiter makes it look again at once.
+ */
+public final class Wait {
+    /** Time for a running reader to finish, and a third of what the shortest park really takes on Linux. */
+    private static final long SPIN_NANOS = TimeUnit.MICROSECONDS.toNanos(20);
+
+    private static final long FIRST_PARK_NANOS = TimeUnit.MICROSECONDS.toNanos(10);
+
+    /** Bounds both how late a waiter wakes and how often a long wait does. */
+    private static final long LONGEST_PARK_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+
+    private Wait() {}
+
+    /** Waits until the condition holds. The interrupt flag is clear while it is tested, and restored afterwards. */
+    public static void until(BooleanSupplier condition) {
+        boolean interrupted = false;
+        try {
+            while (true) {
+                try {
+                    if (poll(condition, Long.MAX_VALUE)) {
+                        return;
+                    }
+                } catch (InterruptedException e) {
+                    interrupted = true;
+                }
+            }
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    /** As {@link #until(BooleanSupplier)}, for a caller that goes on after {@code nanos} whether it holds or not. */
+    public static void atMost(long nanos, BooleanSupplier condition) {
+        long start = System.nanoTime();
+        until(() -> condition.getAsBoolean() || System.nanoTime() - start > nanos);
+    }
+
+    /** Waits until the condition holds, and returns false if the time runs out first. Tests it at least once. */
+    public static boolean until(BooleanSupplier condition, Duration timeout) throws InterruptedException {
+        return poll(condition, Math.max(0, nanos(timeout)));
+    }
+
+    /** Converts a time-out, saturating where {@link Duration#toNanos} would throw. */
+    public static long nanos(Duration timeout) {
+        return TimeUnit.NANOSECONDS.convert(requireNonNull(timeout, "timeout"));
+    }
+
+    private static boolean poll(BooleanSupplier condition, long nanos) throws InterruptedException {
+        if (test(condition)) {
+            return true; // Most waits end here, without having asked the time.
+        }
+        long start = System.nanoTime();
+        long parkNanos = FIRST_PARK_NANOS;
+        for (long waited = 0; waited < nanos; waited = System.nanoTime() - start) {
+            if (waited < SPIN_NANOS) {
+                Thread.onSpinWait();
+            } else {
+                LockSupport.parkNanos(condition, Math.min(parkNanos, nanos - waited));
+                parkNanos = Math.min(2 * parkNanos, LONGEST_PARK_NANOS);
+            }
+            if (test(condition)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static boolean test(BooleanSupplier condition) throws InterruptedException {
+        if (Thread.interrupted()) {
+            throw new InterruptedException();
+        }
+        return condition.getAsBoolean();
+    }
+}

@@ -1,0 +1,56 @@
+package dev.quiesce.engine.diagnosis;
+
+import dev.quiesce.Disposer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Contains what disposers throw, so that one failure harms no other object. */
+public final class FailureHandler {
+    private final String owner;
+    private final @Nullable Consumer<Throwable> handler;
+
+    /** Creates one that passes failures to {@code handler}, or if that is null logs them under the owner's name. */
+    public FailureHandler(String owner, @Nullable Consumer<Throwable> handler) {
+        this.owner = owner;
+        this.handler = handler;
+    }
+
+    /** The disposer of a container that was given none: closes the value if it can be closed. */
+    public static void closeIfCloseable(Object value) throws Exception {
+        if (value instanceof AutoCloseable resource) {
+            resource.close();
+        }
+    }
+
+    /** Runs the disposer, and never throws. */
+    public <T> void dispose(T object, Disposer<? super T> disposer) {
+        try {
+            disposer.dispose(object);
+        } catch (Throwable failure) {
+            if (report(failure)) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    /** Reports what a disposer threw, and never throws. Returns whether the caller must restore an interrupt. */
+    public boolean report(Throwable failure) {
+        if (!tryHandler(failure)) {
+            Log.errorQuietly("A disposer of {} failed; it will not be called again", owner, failure);
+        }
+        return failure instanceof InterruptedException;
+    }
+
+    private boolean tryHandler(Throwable failure) {
+        if (handler == null) {
+            return false;
+        }
+        try {
+            handler.accept(failure);
+            return true;
+        } catch (Throwable handlerFailure) {
+            Log.errorQuietly("The failure handler of {} failed", owner, handlerFailure);
+            return false;
+        }
+    }
+}

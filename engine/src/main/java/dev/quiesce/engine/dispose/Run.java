@@ -1,0 +1,100 @@
+package dev.quiesce.engine.dispose;
+
+import dev.quiesce.engine.base.Handles;
+import dev.quiesce.support.Retired;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thread's work on a batch of entries. The thread claims each entry just before it disposes of it, so if a disposer
+ * blocks, other threads can join the batch and take the rest.
+ */
+public final class Run {
+    private static final VarHandle REST = Handles.field(MethodHandles.lookup(), "rest", Retired.class);
+    private static final VarHandle CLAIMED = Handles.field(MethodHandles.lookup(), "claimed", long.class);
+    private static final VarHandle THREAD = Handles.field(MethodHandles.lookup(), "thread", Thread.class);
+
+    /** The oldest stamp in the batch, and the time that goes with it. */
+    final long oldestEpoch;
+
+    final long since;
+
+    /** The run that began the batch, and holds its entries. */
+    private final Run first;
+
+    /** The entries that nobody has claimed. They only ever leave, so one that is retired again causes no ABA. */
+    private volatile @Nullable Retired rest;
+
+    @SuppressWarnings("unused") // Accessed through CLAIMED.
+    private long claimed;
+
+    /** Null once this has ended. */
+    private volatile @Nullable Thread thread;
+
+    /** Plain, because a link only ever changes to skip runs that have ended: a stale one is as good. */
+    @Nullable
+    Run older;
+
+    /** What the {@link DisposerWatch} knows of this run. */
+    DisposerWatch.@Nullable Progress progress;
+
+    /** Whether another thread should join. */
+    volatile boolean slow;
+
+    /** Begins a batch of the chain, on the current thread. Whoever lists the run publishes these plain stores. */
+    Run(Retired chain, long oldestEpoch) {
+        this.oldestEpoch = oldestEpoch;
+        since = chain.since;
+        first = this;
+        REST.set(this, chain);
+        THREAD.set(this, Thread.currentThread());
+    }
+
+    /** Joins the batch of another run, on the current thread. */
+    Run(Run other) {
+        oldestEpoch = other.oldestEpoch;
+        since = other.since;
+        first = other.first;
+        THREAD.set(this, Thread.currentThread());
+    }
+
+    /** Returns an entry that this run alone may dispose of, or null if none is left. */
+    @Nullable
+    Retired claim(long claimedBefore) {
+        for (Retired entry = first.rest; entry != null; entry = first.rest) {
+            // Pairs with the same update in every run of the batch. If it succeeds, nobody has changed entry.next.
+            if (REST.compareAndSet(first, entry, entry.next)) {
+                CLAIMED.setOpaque(this, claimedBefore + 1); // Only shows the watch that we move.
+                return entry;
+            }
+        }
+        return null;
+    }
+
+    long claimed() {
+        return (long) CLAIMED.getOpaque(this);
+    }
+
+    boolean hasRest() {
+        return first.rest != null;
+    }
+
+    @Nullable
+    Thread thread() {
+        return thread;
+    }
+
+    void end() {
+        thread = null; // Pairs with thread(): the disposers happen-before a barrier's return.
+    }
+
+    /** Returns {@code from}, or the first older run that has not ended. */
+    static @Nullable Run running(@Nullable Run from) {
+        Run run = from;
+        while (run != null && run.thread == null) {
+            run = run.older;
+        }
+        return run;
+    }
+}

@@ -1,0 +1,91 @@
+package dev.quiesce.engine.fence;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.diagnosis.Log;
+import dev.quiesce.support.FenceChoice;
+import dev.quiesce.support.FenceChoice.Outcome;
+import java.lang.invoke.VarHandle;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * The two halves of an asymmetric store-load fence.
+ *
+ * <p>A reader stores "I am reading" and then loads a pointer. A reclaimer unlinks and then loads the reader's mark. At
+ * least one must see the other's store. In full mode both use volatile accesses. Otherwise the reader puts only a {@link
+ * #compilerBarrier} between its two accesses, and the reclaimer a heavy barrier between its own: {@link #heavy} for all
+ * threads, or {@link #sample} for one. That forces a full fence into the reader at some point of its program: if the
+ * point is after the reader's store, the reclaimer sees the store, and if it is before, the reader sees the unlink.
+ */
+public final class Fences {
+    /** Whether readers may leave out their fence. A constant, so that the JIT compiles one path only. */
+    public static final boolean ASYMMETRIC = FenceChoice.CURRENT.isAsymmetric();
+
+    /** Whether the heavy barrier is {@link #sample}, and not {@link #heavy}. */
+    public static final boolean HANDSHAKE = FenceChoice.CURRENT.handshake();
+
+    private static final AtomicBoolean WARNED = new AtomicBoolean();
+
+    private Fences() {}
+
+    /** Throws if {@code quiesce.fence} is invalid, and warns once if it asks for what cannot be had. */
+    public static void checkSetting() {
+        FenceChoice choice = FenceChoice.CURRENT.requireValid();
+        if (choice.outcome() == Outcome.UNAVAILABLE) {
+            warnOnce(choice.reason());
+        }
+    }
+
+    /** Emits no instruction on x86-64, but HotSpot's compilers move no memory access across it. */
+    public static void compilerBarrier() {
+        VarHandle.acquireFence();
+    }
+
+    /** Returns once every thread has passed through a full fence. It costs microseconds and interrupts running threads. */
+    public static void heavy() {
+        if (!requireNonNull(FenceChoice.CURRENT.membarrier()).issue()) {
+            safepoint();
+        }
+    }
+
+    /**
+     * Returns once {@code thread} has passed through a full fence, or has ended. HotSpot walks another thread's stack in
+     * a handshake, or on JDK 17 at a safepoint. A running thread must stop at a poll for that, and fences there; a blocked
+     * or native one has published its stores with that state, and fences when it leaves it. This costs about 100 µs, and
+     * more if the thread must first get a core, so hold no lock.
+     */
+    @SuppressWarnings("ReturnValueIgnored")
+    public static void sample(Thread thread) {
+        thread.getStackTrace();
+    }
+
+    /** Returns whether {@link #sample} reaches the thread: a subclass may override the method that it calls. */
+    public static boolean canSample(Thread thread) {
+        try {
+            Class<?> type = thread.getClass();
+            return !Threads.isVirtual(thread)
+                    && (type == Thread.class || type.getMethod("getStackTrace").getDeclaringClass() == Thread.class);
+        } catch (NoSuchMethodException | RuntimeException | LinkageError | VirtualMachineError unknown) {
+            return false; // A reader asks this in the middle of entering, and must not fail there.
+        }
+    }
+
+    /**
+     * Stands in for a system call that a sandbox began to refuse after readers were compiled without their fence.
+     * HotSpot dumps all stacks at a global safepoint, which no thread reaches with stores still buffered or leaves
+     * without a fence. Slow, but nothing is disposed early or lost.
+     */
+    @SuppressWarnings("ReturnValueIgnored")
+    private static void safepoint() {
+        Thread.getAllStackTraces();
+        warnOnce("membarrier failed, so JVM safepoints stand in for it. That is safe but slow:"
+                + " allow the system call, or restart with -Dquiesce.fence=full or handshake");
+    }
+
+    private static void warnOnce(String warning) {
+        if (WARNED.compareAndSet(false, true)) {
+            Log.warnQuietly("{}", warning);
+        }
+    }
+}

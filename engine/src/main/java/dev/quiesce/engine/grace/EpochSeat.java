@@ -1,0 +1,89 @@
+package dev.quiesce.engine.grace;
+
+import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.fence.EpochClock;
+import dev.quiesce.engine.reader.ReaderSeat;
+import dev.quiesce.engine.reader.Readers;
+
+/** The seat of a reader that protects everything it can reach from when it enters. */
+@SuppressWarnings("unused")
+public final class EpochSeat extends ReaderSeat {
+    /** How many of the open sections came from readLock, so that a stray readUnlock cannot end a guard's. */
+    private long readLocks;
+
+    private long pad0, pad1, pad2, pad3, pad4, pad5, pad6;
+
+    public EpochSeat(EpochClock clock) {
+        super(clock);
+    }
+
+    /** Opens a section in a seat that the current thread has, or throws if the domain is closing. */
+    public void enter(EpochClock clock) {
+        if (!isIdle()) {
+            nest();
+            return;
+        }
+        markActive();
+        if (isBehind(clock)) {
+            catchUp();
+            refuseIfClosing();
+        }
+    }
+
+    /** Finds, adds or borrows the current thread's seat, and opens a section in it. */
+    public static EpochSeat enterSlowly(Readers<EpochSeat> readers, Thread current) {
+        EpochSeat seat = Threads.isVirtual(current) ? readers.find(current) : readers.own(current);
+        if (seat == null) {
+            return readers.borrowFindable(current).confirmLoan();
+        }
+        seat.enter(readers.clock());
+        return seat;
+    }
+
+    /** Opens a guard on a borrowed seat that has no owner. */
+    public static EpochGuard enterUnowned(Readers<EpochSeat> readers) {
+        return new EpochGuard(Thread.currentThread(), readers.borrow(null).confirmLoan());
+    }
+
+    /** Completes the entry that borrowing began, which was a fence. */
+    private EpochSeat confirmLoan() {
+        if (isBehind(clock())) {
+            catchUpWithoutFence();
+            refuseIfClosing();
+        }
+        return this;
+    }
+
+    /** Records that the section just opened has no guard. */
+    public void countReadLock() {
+        // The outermost lock stores constants. An increment would make each read wait for the last one's store.
+        if (readLocks == 0) {
+            readLocks = 1;
+        } else {
+            readLocks++;
+        }
+    }
+
+    /** Closes a section that has no guard, or throws if there is none. */
+    public void readUnlock() {
+        if (readLocks == 1) {
+            readLocks = 0;
+        } else if (readLocks > 1) {
+            readLocks--;
+        } else {
+            throw Misuse.unmatchedReadUnlock();
+        }
+        exit();
+    }
+
+    @Override
+    protected boolean announcesWithoutFence() {
+        return isKept(); // Borrowing is a fence.
+    }
+
+    @Override
+    protected void reset() {
+        readLocks = 0;
+    }
+}

@@ -1,0 +1,5 @@
+/** Owns read sections and grace periods, for rcu, qsbr and epoch. May call all but domain. */
+@NullMarked
+package dev.quiesce.engine.grace;
+
+import org.jspecify.annotations.NullMarked;

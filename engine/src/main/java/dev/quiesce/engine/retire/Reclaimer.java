@@ -1,0 +1,271 @@
+package dev.quiesce.engine.retire;
+
+import dev.quiesce.DomainOptions;
+import dev.quiesce.DomainStats;
+import dev.quiesce.engine.background.Chore;
+import dev.quiesce.engine.background.Workers;
+import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.diagnosis.Events;
+import dev.quiesce.engine.diagnosis.Log;
+import dev.quiesce.engine.dispose.Disposals;
+import dev.quiesce.engine.dispose.Offload;
+import dev.quiesce.engine.fence.EpochClock;
+import dev.quiesce.support.Retired;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** Accepts a domain's retired entries, and decides who makes a pass over the {@link Backlog}, and when. */
+public final class Reclaimer {
+    /** Hears of progress, on the thread that made it and under no lock. */
+    public interface Listener {
+        /** Follows each pass, and each batch that an executor or a rescuer ran. A reader may be in the way if it left some. */
+        void afterPass(boolean leftSome);
+    }
+
+    /** An executor is far behind with this many thresholds queued: well past any pause of a healthy pool. */
+    private static final int EXECUTOR_SLACK = 64;
+
+    private static final int MIN_EXECUTOR_BACKLOG = 1024;
+
+    /** How long an executor whose disposer blocks has to find another thread: half of the promised second. */
+    private static final long EXECUTOR_PATIENCE_NANOS = 4 * Workers.BLOCKED_NANOS;
+
+    private final EpochClock clock;
+    private final Scanner scanner;
+    private final Listener listener;
+    private final Thresholds thresholds;
+    private final Inbox inbox;
+    private final Disposals disposals;
+    private final Backlog backlog;
+    private final AsyncBarriers asyncBarriers;
+    private final @Nullable Offload offload;
+    private final @Nullable Chore background;
+    private final AtomicLong retiredBytes = new AtomicLong();
+
+    /** The rescuers that were called and have not begun. */
+    private final AtomicInteger rescuersAwaited = new AtomicInteger();
+
+    public Reclaimer(
+            EpochClock clock, Scanner scanner, DomainOptions options, int defaultThreshold, Listener listener) {
+        String owner = "domain " + clock.name();
+        this.clock = clock;
+        this.scanner = scanner;
+        this.listener = listener;
+        thresholds = new Thresholds(options, defaultThreshold, scanner);
+        inbox = new Inbox(thresholds.count);
+        disposals = new Disposals(clock.name(), owner, options, this::rescue);
+        backlog = new Backlog(clock, inbox, disposals, scanner);
+        asyncBarriers = new AsyncBarriers(backlog);
+        offload = options.executor()
+                .map(executor -> new Offload(executor, this::disposeLeft))
+                .orElse(null);
+        background = options.backgroundReclaim() ? new Chore(owner, this::backgroundPass) : null;
+    }
+
+    /** Takes an entry, or throws and leaves its object with the caller. The caller has made sure of {@link Headroom}. */
+    public void retire(Retired entry) {
+        long bytes = entry.bytes(); // Once pushed, the entry may be disposed and reused at any moment.
+        int weight = thresholds.weightOf(entry);
+        long fresh;
+        try {
+            fresh = inbox.push(entry, weight);
+        } catch (OutOfMemoryError failure) {
+            entry.free();
+            throw failure;
+        }
+        if (fresh == Inbox.REFUSED) {
+            fresh = retireWhileClosing(entry);
+        }
+        boolean tooManyBytes =
+                bytes != 0 && retiredBytes.addAndGet(bytes) - disposals.disposedBytes() > thresholds.bytes;
+        reclaimIfDue(fresh, weight, tooManyBytes);
+    }
+
+    /**
+     * The first half of {@code retire}, for a container that keeps closing from beginning meanwhile. It runs no disposer
+     * and never throws. The caller must pass the result, which is at least 1, to {@link #reclaimIfDue(long)}.
+     */
+    public long accept(Retired entry) {
+        try {
+            return inbox.push(entry, 1);
+        } catch (OutOfMemoryError failure) {
+            inbox.pushLate(entry);
+            return 1;
+        }
+    }
+
+    /** The second half of {@code retire}. Never throws. */
+    public void reclaimIfDue(long fresh) {
+        reclaimIfDue(fresh, 1, false);
+    }
+
+    private void reclaimIfDue(long fresh, int weight, boolean tooManyBytes) {
+        long pending = fresh + weight * backlog.waitingSize();
+        boolean due = tooManyBytes || pending > thresholds.count;
+        if (!due || !help(fresh, pending, tooManyBytes)) {
+            wake();
+        }
+    }
+
+    private long retireWhileClosing(Retired entry) {
+        if (!disposals.isInsideDisposer()) {
+            entry.free();
+            throw new IllegalStateException(
+                    "Domain " + clock.name() + " is closed, so the object was not retired; the caller still owns it");
+        }
+        inbox.pushLate(entry); // Closing cannot finish before our run does.
+        return 1;
+    }
+
+    /** Returns true if it has left nothing for the background to do. */
+    private boolean help(long fresh, long pending, boolean tooManyBytes) {
+        long threshold = thresholds.current();
+        boolean useful = fresh > threshold
+                || (tooManyBytes && scanner.mayFreeFresh())
+                || (pending > threshold && scanner.mayFreeWaiting());
+        // A disposer that helped would recurse once for each link of a chain.
+        if (!useful || disposals.isInsideDisposer() || !Headroom.fitsDisposers()) {
+            return false;
+        }
+        try {
+            pass();
+            relieveExecutor(threshold);
+            return !backlog.hasWork();
+        } catch (RuntimeException | Error failure) {
+            // Most likely out of memory. To throw would tell the caller that it still owns the object.
+            Log.errorQuietly("A pass of domain {} failed; a later one will do its work", clock.name(), failure);
+            return false;
+        }
+    }
+
+    private void relieveExecutor(long threshold) {
+        long queued = backlog.safeSize();
+        if (queued > Math.max(MIN_EXECUTOR_BACKLOG, EXECUTOR_SLACK * threshold)
+                || (queued != 0 && pendingBytes() / 2 > thresholds.bytes)) {
+            disposeLeft();
+        }
+    }
+
+    /** Makes a pass on this thread, which has room for disposers and is in none. Returns how many entries it found safe. */
+    public long pass() {
+        Events.ReclaimPass event = Events.areOn() ? Events.beginReclaimPass() : null;
+        long found = backlog.pass(offload == null);
+        if (offload != null && backlog.safeSize() != 0) {
+            offload.send(1);
+        }
+        if (event != null) {
+            event.finish(clock.name(), found, backlog.waitingSize());
+        }
+        asyncBarriers.completeReached();
+        listener.afterPass(backlog.waitingSize() != 0);
+        return found;
+    }
+
+    private boolean backgroundPass() {
+        if (backlog.hasWork()) {
+            pass();
+        }
+        asyncBarriers.completeReached(); // The pass that should have may have run out of memory.
+        return backlog.hasWork();
+    }
+
+    private void disposeLeft() {
+        backlog.disposeLeft();
+        asyncBarriers.completeReached();
+        listener.afterPass(false);
+        if (background != null && clock.isClosing() && !inbox.isEmpty()) {
+            background.hurry(); // Close must follow a chain of disposers to its end, one pass for each link.
+        }
+    }
+
+    /** Spreads slow batches over the executor's threads, and has background threads take over from blocked ones. */
+    private void rescue(int slow, int blocked, long longestNanos) {
+        int rescuers = blocked;
+        if (offload != null) {
+            offload.send(slow);
+            boolean stuck = longestNanos >= EXECUTOR_PATIENCE_NANOS && offload.isOverdue(EXECUTOR_PATIENCE_NANOS);
+            rescuers = stuck ? blocked + (backlog.safeSize() != 0 ? 1 : 0) : 0;
+        }
+        if (backlog.hasWork()) {
+            wake(); // The blocked thread may have meant to, after its pass.
+        }
+        for (int called = rescuersAwaited.get(); background != null && called < rescuers; called++) {
+            callRescuer();
+        }
+    }
+
+    private void callRescuer() {
+        AtomicBoolean awaited = new AtomicBoolean(true);
+        Chore rescuer = new Chore("domain " + clock.name(), () -> {
+            if (awaited.getAndSet(false)) {
+                rescuersAwaited.decrementAndGet();
+                disposeLeft();
+            }
+            return false;
+        });
+        rescuersAwaited.incrementAndGet();
+        rescuer.hurry();
+    }
+
+    /** Has the background make passes for as long as anything is pending. Never throws. */
+    public void wake() {
+        if (background != null) {
+            background.wake();
+        }
+    }
+
+    /** Returns a test of whether everything retired before this call has been disposed. */
+    public BooleanSupplier disposedSoFar() {
+        long mark = backlog.mark();
+        return () -> backlog.oldestEpoch() > mark;
+    }
+
+    public CompletableFuture<Void> barrierAsync() {
+        return asyncBarriers.add();
+    }
+
+    public Disposals disposals() {
+        return disposals;
+    }
+
+    /** See {@link Backlog#beginClosing}. */
+    public void beginClosing(@Nullable Retired last) {
+        backlog.beginClosing(last);
+    }
+
+    /** Returns whether everything is disposed. That is final once closing has begun. */
+    public boolean isDrained() {
+        return backlog.isDrained();
+    }
+
+    /** Stops all background work, once the domain has finished closing. */
+    public void finishClosing() {
+        asyncBarriers.completeReached();
+        disposals.watch().cancel();
+        if (background != null) {
+            background.cancel();
+        }
+    }
+
+    public DomainStats stats(int readerSeats) {
+        long failed = disposals.failed();
+        long disposed = Math.max(failed, disposals.disposed());
+        return new DomainStats(Math.max(disposed, inbox.total()), disposed, failed, pendingBytes(), readerSeats);
+    }
+
+    public Optional<Duration> oldestPendingAge() {
+        long nanos = backlog.oldestAge(System.nanoTime());
+        return nanos < 0 ? Optional.empty() : Optional.of(Duration.ofNanos(nanos));
+    }
+
+    private long pendingBytes() {
+        long disposed = disposals.disposedBytes();
+        return Math.max(0, retiredBytes.get() - disposed);
+    }
+}

@@ -1,0 +1,289 @@
+package dev.quiesce.hazptr;
+
+import dev.quiesce.engine.base.Handles;
+import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.fence.EpochClock;
+import dev.quiesce.engine.fence.Fences;
+import dev.quiesce.engine.reader.ReaderSeat;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The hazards of one guard or owner. The first object has a place of its own; more objects, and handles, have cells in
+ * arrays that grow on demand. A hazard never moves, so a scan that reads each place once cannot miss it. It is a strong
+ * reference for as long as it protects, and no longer.
+ *
+ * <p>Every {@code publish} method is ordered before the reader's next load, with which it validates. Each pairs with
+ * {@link #addHazardsTo}: either the scan sees the hazard, or the validation sees the unlink. Clearing or overwriting a
+ * hazard is a release, so that the reader's use of the object happens-before its disposer.
+ *
+ * <p>Storing a reference into an old object runs the full fence in G1's write barrier, which would triple the cost of a
+ * read. So the places for objects are made anew now and then, and stay young. They need no padding either, since each
+ * reader allocates its own. A scan that still reads an old place loaded it before the new one was published, and so
+ * before the validation of any hazard in that.
+ */
+class HazardSeat extends ReaderSeat {
+    private static final VarHandle FIRST = Handles.field(MethodHandles.lookup(), First.class, "object", Object.class);
+    private static final VarHandle OBJECT = MethodHandles.arrayElementVarHandle(Object[].class);
+    private static final VarHandle HANDLE = MethodHandles.arrayElementVarHandle(long[].class);
+
+    /** The uses of one place. Renewing the first then allocates 0.006 bytes a read. */
+    private static final int USES = 4096;
+
+    /** Unused elements at each end of the handles: a cache line's worth, against false sharing. */
+    private static final int PAD = 8;
+
+    private static final int MIN_CELLS = 8;
+
+    /** An array longer than this is dropped when its guard closes, so that later scans do not pay for it. */
+    private static final int LONGEST_KEPT = 256;
+
+    private static final Object[] NO_OBJECTS = {};
+    private static final long[] NO_HANDLES = {};
+
+    private volatile First first = new First();
+
+    // A grown array is a copy, and the old one is left as it was, for any scan that is still reading it.
+    private volatile @Nullable Object[] objects = NO_OBJECTS;
+
+    /** Pairs of a handle and 1 if it is set, since every long is a valid handle. */
+    private volatile long[] handles = NO_HANDLES;
+
+    /** The guards that may still use these object cells, and how many cells the next array should have. */
+    private int guardsLeft;
+
+    private int usualCells = MIN_CELLS;
+
+    /** Whether an owner holds this seat, and not a guard. */
+    private volatile boolean pointerOnly;
+
+    private HazardSeat(EpochClock clock) {
+        super(clock);
+    }
+
+    static HazardSeat create(EpochClock clock) {
+        return new Padded(clock);
+    }
+
+    /**
+     * Opens a guard in a platform thread's own, idle seat. There is no fence even in full mode, where it would double the
+     * cost of a read: only close needs to know of a guard that protects nothing yet, and {@link #confirmSlowly} settles
+     * that race.
+     */
+    final HazardSeat enter(EpochClock clock) {
+        markActiveWithoutFence();
+        return confirmEntry(clock);
+    }
+
+    /** Completes an entry, or undoes it and throws if the domain is closing. */
+    final HazardSeat confirmEntry(EpochClock clock) {
+        if (isBehind(clock)) {
+            if (!isFenced()) { // Otherwise each protect will, and one fence is enough, as in full mode.
+                catchUp();
+            }
+            refuseIfClosing();
+        }
+        return this;
+    }
+
+    /** Closes the guard that {@link #enter} opened. It is the seat's only section, so there is no count to load. */
+    final void exitOwn() {
+        markInactive();
+    }
+
+    final void publishFirst(EpochClock clock, @Nullable Object object) {
+        First place = first;
+        place.usesLeft--;
+        if (place.usesLeft < 0) {
+            place = renewFirst(object);
+        }
+        if (Fences.ASYMMETRIC) {
+            FIRST.setRelease(place, object);
+        } else {
+            FIRST.setVolatile(place, object);
+        }
+        confirmHazard(clock);
+    }
+
+    /** The hazard goes in first, since an owner that sets the same one again must protect it without a gap. */
+    private First renewFirst(@Nullable Object object) {
+        First fresh = new First();
+        fresh.object = object;
+        first = fresh;
+        return fresh;
+    }
+
+    final void clearFirst() {
+        FIRST.setRelease(first, (Object) null);
+    }
+
+    final @Nullable Object firstVolatile() {
+        return FIRST.getVolatile(first);
+    }
+
+    final void publish(EpochClock clock, int cell, @Nullable Object object) {
+        @Nullable Object[] cells = objects;
+        if (cell >= cells.length) {
+            cells = growObjects(cell);
+        }
+        if (Fences.ASYMMETRIC) {
+            OBJECT.setRelease(cells, cell, object);
+        } else {
+            OBJECT.setVolatile(cells, cell, object);
+        }
+        confirmHazard(clock);
+    }
+
+    /** Publishes a handle in an even cell and the one after it. */
+    final void publishHandle(EpochClock clock, int cell, long handle) {
+        long[] cells = handles;
+        if (cell + 1 >= cells.length - 2 * PAD) {
+            cells = growHandles(cell + 1);
+        }
+        HANDLE.setRelease(cells, PAD + cell, handle);
+        if (Fences.ASYMMETRIC) {
+            HANDLE.setRelease(cells, PAD + cell + 1, 1L);
+        } else {
+            HANDLE.setVolatile(cells, PAD + cell + 1, 1L);
+        }
+        confirmHazard(clock);
+    }
+
+    // Growing is kept apart, because a protect that compiles big is not inlined, and its guard is then allocated.
+    private @Nullable Object[] growObjects(int cell) {
+        @Nullable Object[] grown = Arrays.copyOf(objects, Math.max(usualCells, cellsFor(cell)));
+        guardsLeft = USES;
+        objects = grown;
+        return grown;
+    }
+
+    private long[] growHandles(int cell) {
+        long[] grown = Arrays.copyOf(handles, 2 * PAD + cellsFor(cell));
+        handles = grown;
+        return grown;
+    }
+
+    private static int cellsFor(int cell) {
+        return Math.max(MIN_CELLS, 2 * Integer.highestOneBit(cell));
+    }
+
+    /** The reader's half of the rule in Doubt, by which most scans need no heavy barrier. */
+    private void confirmHazard(EpochClock clock) {
+        if (Fences.ASYMMETRIC) {
+            Fences.compilerBarrier(); // Pairs with the heavy barrier: the clock is loaded after the hazard.
+        }
+        if (isBehind(clock)) {
+            confirmSlowly();
+        }
+    }
+
+    private void confirmSlowly() {
+        catchUp();
+        if (pointerOnly && clock().isClosing()) {
+            clearFirst();
+            throw Misuse.closed(clock().name());
+        }
+        // We have now fenced, so if close has not yet decided that its readers are gone, it will see this guard.
+        // What the guard has protected already stays protected until it closes.
+        if (clock().areReadersGone()) {
+            throw Misuse.closed(clock().name());
+        }
+    }
+
+    /** Returns whether the object is in a cell that has been published. For the seat's reader only. */
+    final boolean isInCell(int cell, @Nullable Object object) {
+        return objects[cell] == object;
+    }
+
+    final void clearObjects(int cellsUsed) {
+        @Nullable Object[] cells = objects;
+        guardsLeft--;
+        if (guardsLeft < 0 || cells.length > LONGEST_KEPT) {
+            usualCells = Math.min(cells.length, LONGEST_KEPT);
+            objects = NO_OBJECTS;
+            return;
+        }
+        for (int index = Math.min(cellsUsed, cells.length) - 1; index >= 0; index--) {
+            OBJECT.setRelease(cells, index, (Object) null);
+        }
+    }
+
+    final void clearHandles(int cellsUsed) {
+        long[] cells = handles;
+        if (cells.length > LONGEST_KEPT) {
+            handles = NO_HANDLES;
+            return;
+        }
+        for (int index = Math.min(PAD + cellsUsed, cells.length) - 1; index >= PAD; index -= 2) {
+            HANDLE.setRelease(cells, index, 0L);
+        }
+    }
+
+    final void addHazardsTo(HazardSet hazards) {
+        hazards.add(firstVolatile());
+        @Nullable Object[] objectCells = objects;
+        for (int index = 0; index < objectCells.length; index++) {
+            hazards.add(OBJECT.getVolatile(objectCells, index));
+        }
+        long[] handleCells = handles;
+        for (int index = PAD; index < handleCells.length - PAD; index += 2) {
+            if ((long) HANDLE.getVolatile(handleCells, index + 1) != 0) {
+                hazards.addHandle((long) HANDLE.getVolatile(handleCells, index));
+            }
+        }
+    }
+
+    /** Marks a borrowed seat as an owner's, which counts as a reader only while its pointer is set. */
+    final HazardSeat holdForOwner() {
+        pointerOnly = true;
+        return this;
+    }
+
+    final void releaseFromOwner() {
+        reset();
+        exit();
+    }
+
+    @Override
+    public final boolean isReading() {
+        return pointerOnly ? firstVolatile() != null : super.isReading();
+    }
+
+    @Override
+    protected final boolean announcesWithoutFence() {
+        return true;
+    }
+
+    @Override
+    protected final boolean isKept() {
+        return pointerOnly || super.isKept();
+    }
+
+    @Override
+    protected final void reset() {
+        clearFirst();
+        resumeFencing();
+        objects = NO_OBJECTS;
+        handles = NO_HANDLES;
+        pointerOnly = false;
+    }
+
+    private static final class First {
+        @SuppressWarnings("unused") // Accessed through FIRST.
+        @Nullable
+        Object object;
+
+        int usesLeft = USES;
+    }
+
+    @SuppressWarnings("unused")
+    private static final class Padded extends HazardSeat {
+        private long pad0, pad1, pad2, pad3, pad4, pad5, pad6;
+
+        Padded(EpochClock clock) {
+            super(clock);
+        }
+    }
+}

@@ -1,0 +1,184 @@
+package dev.quiesce.snapshot;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.quiesce.DomainOptions;
+import dev.quiesce.engine.background.Chore;
+import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.base.Wait;
+import dev.quiesce.engine.diagnosis.StallWatch;
+import dev.quiesce.engine.diagnosis.StallWatch.Report;
+import dev.quiesce.engine.fence.Fences;
+import java.lang.ref.WeakReference;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Empties the caches that their owners will not, and reports the guards that are in the way.
+ *
+ * <p>A load stores its depth and then loads the current snapshot, with no fence between. So a depth of zero, seen from
+ * another thread, proves nothing by itself: the store may still be buffered while the owner reads a value that it found
+ * current. A sweep takes a snapshot in three cases only.
+ *
+ * <ul>
+ *   <li>The owner is dead.
+ *   <li>The snapshot was stale before a heavy barrier, and the depth is zero after it. A load whose store we missed
+ *       then reads the storage after the barrier, finds that its snapshot is not current, and does not use it.
+ *   <li>The storage is closed, and the depth is zero. Loads have stopped, by the contract of close.
+ * </ul>
+ *
+ * <p>The background sweeps each tick while it could empty a cache, or a guard is in the way. While only idle threads hold
+ * a replaced value it patrols, in case they die. In full mode a pool's thread may do so for days. So the patrol is slow,
+ * and lets go of a storage that is dropped unclosed, which would otherwise pin its class loader.
+ */
+final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<StaleCache<T>, Thread> {
+    private static final int PATROL_TICKS = 10;
+
+    /** A sample costs its thread about 100 µs, so this keeps that under half a per cent of its time. */
+    private static final long SAMPLE_EVERY_NANOS = TimeUnit.MILLISECONDS.toNanos(30);
+
+    private final String owner;
+    private final Caches<T> caches;
+    private final Values<T> values;
+    private final StallWatch<StaleCache<T>, Thread> stalls;
+    private final @Nullable Chore sweeper;
+    private final @Nullable Chore patrol;
+
+    /** The threads that are sweeping. They hold no lock, so a disposer that blocks one holds up no other. */
+    private final Set<Thread> sweeping = ConcurrentHashMap.newKeySet();
+
+    private volatile long sampledAtNanos = System.nanoTime() - SAMPLE_EVERY_NANOS;
+
+    Sweeps(String name, String owner, DomainOptions options, Caches<T> caches, Values<T> values) {
+        this.owner = owner;
+        this.caches = caches;
+        this.values = values;
+        stalls = new StallWatch<>(name, options.stallWarning(), this);
+        sweeper = options.backgroundReclaim() ? new Chore(owner, this::step) : null;
+        patrol = options.backgroundReclaim() ? patrolOf(owner, new WeakReference<>(this)) : null;
+    }
+
+    private static Chore patrolOf(String owner, WeakReference<Sweeps<?>> weak) {
+        return new Chore(owner, PATROL_TICKS, () -> {
+            Sweeps<?> sweeps = weak.get();
+            return sweeps != null && sweeps.sweep();
+        });
+    }
+
+    /** Has the background sweep for as long as anything is stale. Never throws. */
+    void wake() {
+        if (sweeper != null) {
+            sweeper.wake();
+        }
+    }
+
+    boolean isOnlyPatrolled() {
+        return patrol != null && patrol.isAwake() && !requireNonNull(sweeper).isAwake();
+    }
+
+    /** Does what an update can afford to, and returns whether there may be more. Never throws. */
+    boolean afterUpdate() {
+        try {
+            caches.releaseLeftBehind();
+            if (sweeper == null) {
+                return Headroom.fitsDisposers() && sweep();
+            }
+            if (!caches.areFew()) {
+                return true;
+            }
+            caches.releaseDead();
+            return !caches.findStale().isEmpty();
+        } catch (OutOfMemoryError failure) {
+            return true; // To throw would tell the caller that it still owns the new value.
+        }
+    }
+
+    private boolean step() {
+        if (!sweep()) {
+            return false;
+        }
+        if (values.anyDeferred() || caches.findStale().stream().anyMatch(stale -> !stale.isIdle() || mayEvict(stale))) {
+            return true;
+        }
+        requireNonNull(patrol).wake();
+        return false;
+    }
+
+    /** Takes every snapshot that may be taken, and returns whether any that has been replaced is left. */
+    boolean sweep() {
+        boolean outermost = sweeping.add(Thread.currentThread());
+        try {
+            values.endDeferred();
+            caches.releaseLeftBehind();
+            caches.releaseDead();
+            evictIdle(caches.findStale().stream().filter(this::mayEvict).toList());
+            List<StaleCache<T>> left = caches.findStale();
+            stalls.observe(left.stream().filter(stale -> !stale.isIdle()).toList());
+            return !left.isEmpty() || values.anyDeferred();
+        } finally {
+            if (outermost) {
+                sweeping.remove(Thread.currentThread());
+            }
+        }
+    }
+
+    /** Waits for the sweeps of other threads, which may be disposing of what close would have. */
+    void awaitOthers() {
+        Thread current = Thread.currentThread();
+        Wait.until(() -> sweeping.stream().allMatch(thread -> thread == current));
+    }
+
+    private boolean mayEvict(StaleCache<T> stale) {
+        return stale.isLeftToSweeps()
+                && (caches.isClosed() || (Fences.HANDSHAKE ? Fences.canSample(stale.owner()) : Fences.ASYMMETRIC));
+    }
+
+    private void evictIdle(List<StaleCache<T>> candidates) {
+        if (candidates.isEmpty()) {
+            return;
+        }
+        if (!caches.isClosed() && !heavyBarrier(candidates)) {
+            wake();
+            return;
+        }
+        for (StaleCache<T> stale : candidates) {
+            if (stale.isIdle()) {
+                stale.evict();
+            }
+        }
+    }
+
+    /** Pairs with Cache.orderEntryBeforeLoad. Returns false if it is too soon for another. */
+    private boolean heavyBarrier(List<StaleCache<T>> candidates) {
+        if (!Fences.HANDSHAKE) {
+            Fences.heavy();
+            return true;
+        }
+        if (System.nanoTime() - sampledAtNanos < SAMPLE_EVERY_NANOS) {
+            return false;
+        }
+        for (StaleCache<T> stale : candidates) {
+            Fences.sample(stale.owner());
+        }
+        sampledAtNanos = System.nanoTime();
+        return true;
+    }
+
+    /** An outermost load drops a stale snapshot, so a cache that stays open on one has been open all the time. */
+    @Override
+    public @Nullable Thread culprit(StaleCache<T> holdup) {
+        return holdup.cache().ownerVolatile();
+    }
+
+    @Override
+    public Report describe(Thread culprit, long millis) {
+        String reader = "thread " + Threads.describe(culprit);
+        String warning = "A SnapshotGuard of " + reader + " has held up a value of " + owner + " for " + millis
+                + " ms; close guards with try-with-resources" + Threads.stackOf(culprit);
+        return new Report(warning, reader, 1, 0);
+    }
+}
