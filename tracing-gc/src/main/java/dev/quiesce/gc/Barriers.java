@@ -28,7 +28,9 @@ public final class Barriers {
 
     /** Stores {@code value}, which may be {@link Heap#NULL}, in a slot of {@code object}. */
     public static void store(Context context, long object, SlotHandle slot, long value) {
-        beforeStore(context, object, slot, value);
+        if (checkStore(context, object, slot, value)) {
+            record(context, object, slot, slot.readReference(), value);
+        }
         VarHandle.releaseFence(); // Pairs with acquire: whoever loads the value sees its header and contents.
         slot.writeReference(value);
     }
@@ -36,10 +38,10 @@ public final class Barriers {
     /** Stores {@code value} in the {@link RefSlotHandle} at {@code offset}, without creating the handle. */
     public static void store(Context context, long object, long offset, long value) {
         Memory memory = context.memory();
-        int address = memory.alignedAddress(object, offset, RefSlotHandle.BYTES);
+        long address = memory.alignedAddress(object, offset, RefSlotHandle.BYTES);
         memory.checked(value);
         if (memory.arena.isOld(object) && context.log.recordOverwrite(memory.arena.word(address), value)) {
-            context.log.remember(new RefSlotHandle(memory, object, offset));
+            context.log.remember(object, address, null);
         }
         VarHandle.releaseFence(); // Pairs with acquire, as above.
         memory.arena.setWord(address, value);
@@ -47,16 +49,43 @@ public final class Barriers {
 
     /** Stores {@code value} with the slot's {@linkplain SlotHandle#atomicWriteReference atomic write}. */
     public static void storeAtomic(Context context, long object, SlotHandle slot, long value) {
-        beforeStore(context, object, slot, value);
+        if (checkStore(context, object, slot, value)) {
+            record(context, object, slot, slot.readReference(), value);
+        }
         slot.atomicWriteReference(value);
     }
 
-    private static void beforeStore(Context context, long object, SlotHandle slot, long value) {
+    /**
+     * Atomically stores {@code value} in a slot of {@code object} if it holds {@code expected}, with the ordering of a
+     * volatile read and write, and returns whether it did. Either may be {@link Heap#NULL}.
+     *
+     * @throws UnsupportedOperationException if the slot has no {@link SlotHandle#compareAndSetReference}
+     */
+    public static boolean compareAndSet(Context context, long object, SlotHandle slot, long expected, long value) {
+        context.memory().checked(expected);
+        if (checkStore(context, object, slot, value)) {
+            // Beforehand, since it can throw. If the slot then stays as it is, no harm is done.
+            record(context, object, slot, expected, value);
+        }
+        return slot.compareAndSetReference(expected, value);
+    }
+
+    /** Compares and sets the {@link RefSlotHandle} at {@code offset}. */
+    public static boolean compareAndSet(Context context, long object, long offset, long expected, long value) {
+        return compareAndSet(context, object, new RefSlotHandle(context.memory(), object, offset), expected, value);
+    }
+
+    /** Checks the arguments of a store, and returns whether the collector must hear of it. */
+    private static boolean checkStore(Context context, long object, SlotHandle slot, long value) {
         Memory memory = context.memory();
         requireWithin(memory, object, slot);
         memory.checked(value);
-        if (memory.arena.isOld(object) && context.log.recordOverwrite(slot.readReference(), value)) {
-            context.log.remember(slot);
+        return memory.arena.isOld(object);
+    }
+
+    private static void record(Context context, long object, SlotHandle slot, long previous, long value) {
+        if (context.log.recordOverwrite(previous, value)) {
+            context.log.remember(object, slot.toAddress(), slot instanceof RefSlotHandle ? null : slot);
         }
     }
 
@@ -65,7 +94,7 @@ public final class Barriers {
         return reference;
     }
 
-    static void requireWithin(Memory memory, long object, SlotHandle slot) {
+    private static void requireWithin(Memory memory, long object, SlotHandle slot) {
         memory.address(object, slot.toAddress() - object, 1);
     }
 }

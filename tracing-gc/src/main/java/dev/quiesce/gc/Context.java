@@ -4,25 +4,28 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
 import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.gc.support.control.Collector;
+import dev.quiesce.gc.support.control.Safepoint;
+import dev.quiesce.gc.support.control.Safepoint.Goal;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
 import dev.quiesce.gc.support.space.AllocationBuffer;
 import dev.quiesce.gc.support.world.BarrierLog;
+import dev.quiesce.gc.support.world.Cell;
 import dev.quiesce.gc.support.world.Mutator;
 import dev.quiesce.gc.support.world.RootStack;
 import dev.quiesce.gc.support.world.World;
 import java.util.function.LongConsumer;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's access to a {@link Heap}.
  *
  * <p>A collection waits until every online context is at a <em>safepoint</em>: {@link #allocate}, {@link
- * #allocateNonZero}, {@link #safepoint}, {@link #collect} or {@link #verify}. So call one of them regularly, and go
- * {@link #offline} before blocking. At a safepoint the thread may wait for a pause, collect, and run disposers; what
- * the scanner throws comes out there; and every reference that is not in a root goes stale.
+ * #allocateNonZero}, {@link #safepoint}, {@link #collect}, {@link #compact} or {@link #verify}. So call one of them
+ * regularly, and go {@link #offline} before blocking. At a safepoint the thread may wait for a pause, collect, and run
+ * disposers; what the scanner throws comes out there; and every reference that is not in a root goes stale.
  *
  * <p>Every method throws {@link IllegalStateException} on another thread, and inside a scanner, disposer or pause
  * listener. Unless it says otherwise, it also does so when the context is offline or closed, or the heap is closed.
@@ -36,38 +39,46 @@ public final class Context implements AutoCloseable {
     private static final int IN_COLLECTOR = 3;
     private static final int CLOSED = 4;
 
-    final World world;
+    /** An object's size must fit its header, and an index into it an int. */
+    private static final long LARGEST_OBJECT = (1L << 31) - 8192;
+
+    final Collector collector;
     final Mutator mutator;
 
-    // The mutator's own, repeated here to save the fast paths a load.
+    // The collector's and the mutator's own, repeated here to save the fast paths a load.
     final RootStack roots;
     final BarrierLog log;
+    private final World world;
     private final AllocationBuffer buffer;
     private final Thread thread = Thread.currentThread();
 
-    private final Collector collector;
     private final Memory memory;
-    private final @Nullable LongConsumer pauseListener;
+    private final Safepoint safepoint;
+    private final FailureHandler failures;
+    private final @Nullable Disposer<Safepoint> pauseReport;
 
     /** Only the context's own thread uses this. */
     private int state = ONLINE;
 
-    Context(Collector collector, @Nullable LongConsumer pauseListener) {
+    Context(Collector collector, FailureHandler failures, @Nullable LongConsumer pauseListener) {
         this.collector = collector;
-        this.pauseListener = pauseListener;
+        this.failures = failures;
         world = collector.world;
         memory = new Memory(collector.arena);
-        mutator = collector.newMutator(memory::forgetNewest, this::offline);
+        mutator = collector.newMutator(() -> memory.checkedObject = 0, this::offline);
         roots = mutator.roots;
         log = mutator.log;
         buffer = mutator.buffer;
+        safepoint = new Safepoint(collector, mutator);
+        pauseReport = pauseListener == null ? null : visited -> pauseListener.accept(visited.takePause());
     }
 
     /**
      * Allocates {@code size} bytes of zeros, and has {@code initializer} make them an object. A safepoint.
      *
-     * @return the object; or {@link Heap#NULL}, without calling the initializer, if a full collection leaves no room
-     * @throws IllegalArgumentException if the size is negative, or more than the largest possible heap
+     * @return the object; or {@link Heap#NULL}, without calling the initializer, if it and the live data do not fit
+     * @throws IllegalArgumentException if the size is negative, or more than 2 GiB less 8 KiB
+     * @throws OutOfMemoryError if the heap has to grow and is refused the memory; it stays usable
      */
     public long allocate(long size, Initializer initializer) {
         return allocate(size, initializer, true, true);
@@ -108,30 +119,28 @@ public final class Context implements AutoCloseable {
         requireNonNull(resource, "resource");
         requireNonNull(disposer, "disposer");
         memory().sizeOf(object);
-        world.runLocked(() -> {
-            collector.resources.attach(object, memory.arena.isYoung(object), resource, disposer);
-            collector.hastenEvacuation(mutator);
-        });
+        collector.watch(mutator, new Cell(object, () -> failures.dispose(resource, disposer)));
     }
 
     /** A safepoint, for loops that do not allocate. It costs a few loads unless a collection is due. */
     public void safepoint() {
         requireAtMost(ONLINE);
         if (collector.needsAttention()) {
-            finishSafepoint(atSafepoint(() -> {
-                collector.collectIfDue(mutator);
-                return Heap.NULL;
-            }));
+            collectFor(Goal.DO_WHAT_IS_DUE);
         }
     }
 
     /** Collects the whole heap in one pause, and runs the disposers of what has died. A safepoint. */
     public void collect() {
-        requireAtMost(ONLINE);
-        finishSafepoint(atSafepoint(() -> {
-            collector.collect(mutator);
-            return Heap.NULL;
-        }));
+        collectFor(Goal.COLLECT);
+    }
+
+    /**
+     * Collects as {@link #collect} does, and slides the live objects together. An allocation does this by itself when it
+     * has to; call it to take that pause at a time of your choosing. A safepoint.
+     */
+    public void compact() {
+        collectFor(Goal.COMPACT);
     }
 
     /**
@@ -142,26 +151,32 @@ public final class Context implements AutoCloseable {
      */
     public long verify() {
         requireAtMost(ONLINE);
-        return atSafepoint(collector::verify);
+        return atSafepoint(Goal.VERIFY, 0, false);
     }
 
     /**
      * Lets collections go ahead without this context. Its roots stay alive and up to date; other references go stale.
-     * May briefly wait for the heap's lock. Does nothing if the context is offline already.
+     * Never blocks. Does nothing if the context is offline already.
      */
     public void offline() {
         if (!isIn(OFFLINE)) {
             requireAtMost(ONLINE);
-            world.runLocked(() -> world.leave(mutator));
-            state = OFFLINE;
+            try {
+                world.leave(mutator);
+            } finally {
+                state = mutator.running ? ONLINE : OFFLINE;
+            }
         }
     }
 
     /** Undoes {@link #offline}, after waiting for any pause to end. Does nothing if the context is online already. */
     public void online() {
         if (isIn(OFFLINE)) {
-            world.runLocked(() -> world.enter(mutator));
-            state = ONLINE;
+            try {
+                world.enter(mutator);
+            } finally {
+                state = mutator.running ? ONLINE : OFFLINE;
+            }
         }
         requireAtMost(ONLINE);
     }
@@ -176,7 +191,7 @@ public final class Context implements AutoCloseable {
             return;
         }
         offline();
-        world.runLocked(() -> collector.remove(mutator));
+        collector.remove(mutator);
         state = CLOSED;
     }
 
@@ -184,7 +199,9 @@ public final class Context implements AutoCloseable {
         if (isCurrent() && state <= INITIALIZING) {
             roots.pop(index);
         } else if (isIn(OFFLINE)) {
-            world.runLocked(() -> roots.pop(index));
+            synchronized (world) {
+                roots.pop(index);
+            }
         } else if (!isIn(CLOSED)) {
             throw unusable();
         }
@@ -198,14 +215,14 @@ public final class Context implements AutoCloseable {
         requireAtMost(ONLINE);
         requireNonNull(initializer, "initializer");
         if (buffer.fits(size) && !world.stopRequested()) {
-            int start = buffer.take(Header.footprint(size), zero);
-            memory.noteNewest(Header.objectAt(start), size);
+            long start = buffer.take(Header.footprint(size), zero);
+            memory.noteChecked(Header.objectAt(start), size);
             return initialize(start, size, initializer);
         }
         return allocateSlowly(size, initializer, zero, mayCollect);
     }
 
-    private long initialize(int start, long size, Initializer initializer) {
+    private long initialize(long start, long size, Initializer initializer) {
         memory.arena.setWord(start, Header.live(size));
         long object = Header.objectAt(start);
         state = INITIALIZING;
@@ -218,12 +235,12 @@ public final class Context implements AutoCloseable {
     }
 
     private long allocateSlowly(long size, Initializer initializer, boolean zero, boolean mayCollect) {
-        int footprint = Header.footprint(HeapOptions.inRange("size", size, 0));
-        int start =
+        long footprint = Header.footprint(HeapOptions.inRange("size", size, 0, LARGEST_OBJECT));
+        long start =
                 mayCollect && collector.needsAttention() ? Arena.NO_ROOM : collector.reserve(mutator, footprint, zero);
         boolean stopping = mayCollect && start == Arena.NO_ROOM && collector.couldHold(footprint);
         if (stopping) {
-            start = (int) atSafepoint(() -> collector.collectAndReserve(mutator, footprint, zero));
+            start = atSafepoint(Goal.RESERVE, footprint, zero);
         } else if (start == Arena.NO_ROOM) {
             start = collector.reserveOld(footprint);
         }
@@ -231,8 +248,8 @@ public final class Context implements AutoCloseable {
         try {
             if (start != Arena.NO_ROOM) {
                 if (memory.arena.isOld(Header.objectAt(start))) {
-                    memory.arena.zero(
-                            start, start + footprint); // Always: the write barrier reads what an old slot held.
+                    // Always, since the write barrier reads what an old slot held.
+                    memory.arena.zero(start, start + footprint);
                 }
                 object = initialize(start, size, initializer);
             }
@@ -244,14 +261,16 @@ public final class Context implements AutoCloseable {
         return object;
     }
 
-    /** Lets any other thread's pause take place, and then runs {@code work} under the lock. */
-    private long atSafepoint(LongSupplier work) {
+    private void collectFor(Goal goal) {
+        requireAtMost(ONLINE);
+        atSafepoint(goal, 0, false);
+        finishSafepoint(Heap.NULL);
+    }
+
+    private long atSafepoint(Goal goal, long footprint, boolean zero) {
         state = IN_COLLECTOR;
         try {
-            return world.callLocked(() -> {
-                world.yieldToStopper(mutator);
-                return work.getAsLong();
-            });
+            return safepoint.visit(goal, footprint, zero);
         } finally {
             state = mutator.running ? ONLINE : OFFLINE;
         }
@@ -259,22 +278,23 @@ public final class Context implements AutoCloseable {
 
     /** Runs the listener and disposers, offline since they may block. Returns where {@code object} is afterwards. */
     private long finishSafepoint(long object) {
-        LongConsumer listener = mutator.unreportedPause == 0 ? null : pauseListener;
-        long pause = mutator.unreportedPause;
-        mutator.unreportedPause = 0;
-        if (listener == null && !world.callLocked(collector.resources::hasDead)) {
+        Disposer<Safepoint> report = safepoint.hasPause() ? pauseReport : null;
+        boolean anyDead = collector.resources.hasDead();
+        if (report == null && !anyDead) {
             return object;
         }
         int root = roots.push(object);
-        offline();
-        state = IN_COLLECTOR;
         try {
-            if (listener != null) {
-                collector.failures.dispose(pause, listener::accept);
+            offline();
+            state = IN_COLLECTOR;
+            if (report != null) {
+                failures.dispose(safepoint, report);
             }
-            collector.resources.disposeDead();
+            if (anyDead) {
+                collector.resources.disposeDead();
+            }
         } finally {
-            state = OFFLINE;
+            state = mutator.running ? ONLINE : OFFLINE;
             try {
                 online();
             } finally {

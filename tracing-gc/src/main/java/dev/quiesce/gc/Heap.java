@@ -3,18 +3,19 @@ package dev.quiesce.gc;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.MustBeClosed;
+import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.gc.support.control.Collector;
-import dev.quiesce.gc.support.world.Mutator;
-import dev.quiesce.gc.support.world.World;
+import dev.quiesce.gc.support.control.Shutdown;
+import dev.quiesce.gc.support.memory.Arena;
 
 /**
- * A garbage-collected heap of fixed size, outside the Java heap. Each thread works on it through its own {@link
- * Context}.
+ * A garbage-collected heap outside the Java heap, which grows up to a fixed capacity. Each thread works on it through
+ * its own {@link Context}.
  *
  * <p>An object is a run of bytes, aligned to 8, whose layout the client decides. A <em>reference</em> to one is a
- * {@code long}: a positive multiple of 8 below 2<sup>31</sup>, or {@link #NULL}. An object lives while it can be
- * reached from a {@link StackRoot} or {@link SharedRoot}. Objects move, so a reference in a Java variable is good only
- * until its context's next safepoint.
+ * {@code long}: a positive multiple of 8, or {@link #NULL}. It is below 2<sup>35</sup>, and in a heap of under 2 GiB
+ * below 2<sup>31</sup>. An object lives while it can be reached from a {@link StackRoot} or {@link SharedRoot}. Objects
+ * move, so a reference in a Java variable is good only until its context's next safepoint.
  *
  * <p>Any thread may call the methods of this class. The heap starts no thread: allocating threads do its work.
  */
@@ -23,13 +24,24 @@ public final class Heap implements AutoCloseable {
     public static final long NULL = 0;
 
     private final Collector collector;
-    private final World world;
     private final HeapOptions options;
+    private final FailureHandler failures;
 
     private Heap(ObjectModelDelegate model, HeapOptions options) {
         this.options = options;
-        this.collector = new Collector(options.settings(), arena -> model.newScanner(new Memory(arena)));
-        this.world = collector.world;
+        failures = new FailureHandler("a traced heap", options.failureHandler);
+        Arena arena = new Arena(options.usableCapacity(), options.nurseryCapacity());
+        ClientScan marking = new ClientScan(model, arena);
+        ClientScan copying = new ClientScan(model, arena);
+        if (marking.scanner == null || copying.scanner == null || marking.scanner.equals(copying.scanner)) {
+            throw new IllegalArgumentException("ObjectModelDelegate must return a new scanner from every call");
+        }
+        try {
+            collector = new Collector(arena, options.sliceBytes, options.checking, marking, copying);
+        } catch (OutOfMemoryError e) {
+            arena.memory.release();
+            throw e;
+        }
     }
 
     /** Creates a heap with the default options. */
@@ -38,10 +50,10 @@ public final class Heap implements AutoCloseable {
     }
 
     /**
-     * Creates a heap, and takes all its memory at once.
+     * Creates a heap, and takes the nursery's memory. It takes the rest as it grows.
      *
      * @throws IllegalArgumentException if the nursery exceeds half of the capacity, or the model reuses a scanner
-     * @throws OutOfMemoryError if the JVM's limit on direct memory does not allow it
+     * @throws OutOfMemoryError if the JVM's limit on direct memory does not allow even that
      */
     public static Heap create(ObjectModelDelegate model, HeapOptions options) {
         return new Heap(requireNonNull(model, "model"), requireNonNull(options, "options"));
@@ -54,34 +66,44 @@ public final class Heap implements AutoCloseable {
      */
     @MustBeClosed
     public Context newContext() {
-        Context context = new Context(collector, options.pauseListener);
-        world.runLocked(() -> world.add(context.mutator));
+        Context context = new Context(collector, failures, options.pauseListener);
+        collector.world.add(context.mutator);
         return context;
     }
 
     /** Returns the present counts, also after {@link #close}. It may wait for a pause to end. */
     public HeapStats stats() {
-        return world.callLocked(collector::stats);
+        return collector.stats();
+    }
+
+    /**
+     * Returns how many of the {@linkplain HeapStats#fullCollections full collections} also compacted the heap. It works
+     * after {@link #close}, and may wait for a pause to end.
+     */
+    public long compactions() {
+        return collector.compactions();
+    }
+
+    /**
+     * Returns the memory that the heap has taken outside the Java heap, for objects and for its own tables. It never
+     * falls, until {@link #close} makes it zero. It may wait for a pause to end.
+     */
+    public long committedBytes() {
+        synchronized (collector.world) {
+            return collector.arena.memory.takenBytes();
+        }
     }
 
     /**
      * Closes the heap, and returns once every resource has been disposed. It first waits, keeping the interrupt flag,
      * until each other online context reaches a safepoint; that call and later ones throw there. Roots and contexts
-     * may still be closed, and so may the heap again. The memory goes back when the JVM next collects its buffer.
+     * may still be closed, and so may the heap again. On JDK 22 and later the memory goes back at once, and before
+     * that when the JVM next collects its own heap.
      *
      * @throws IllegalStateException inside an initializer, scanner, disposer or pause listener of this heap
      */
     @Override
     public void close() {
-        if (collector.resources.isInsideDisposer()) {
-            throw new IllegalStateException("A disposer cannot close its own heap, which would wait for it for ever");
-        }
-        Mutator own = world.callLocked(world::currentContext);
-        if (own != null) {
-            own.goOffline.run();
-        }
-        world.runLocked(collector::close);
-        collector.resources.disposeDead();
-        collector.resources.awaitAllDisposed();
+        Shutdown.close(collector);
     }
 }

@@ -3,7 +3,6 @@ package dev.quiesce.gc;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CheckReturnValue;
-import dev.quiesce.gc.support.control.Settings;
 import dev.quiesce.gc.support.space.HoleIndex;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
@@ -15,8 +14,8 @@ import org.jspecify.annotations.Nullable;
  */
 @CheckReturnValue
 public final class HeapOptions {
-    /** A direct buffer is indexed by an int. */
-    static final long LARGEST_CAPACITY = (1L << 31) - HoleIndex.PAGE;
+    /** References are multiples of 8, so 32 bits can tell apart those of this much memory. */
+    private static final long LARGEST_CAPACITY = 1L << 35;
 
     private static final long SMALLEST_CAPACITY = 8 * HoleIndex.PAGE;
 
@@ -30,9 +29,9 @@ public final class HeapOptions {
     /** Zero leaves it to {@link #nurseryCapacity()}. */
     private final long nursery;
 
-    private final long sliceBytes;
-    private final boolean checking;
-    private final @Nullable Consumer<Throwable> failureHandler;
+    final long sliceBytes;
+    final boolean checking;
+    final @Nullable Consumer<Throwable> failureHandler;
     final @Nullable LongConsumer pauseListener;
 
     private HeapOptions(
@@ -55,9 +54,12 @@ public final class HeapOptions {
         return DEFAULTS;
     }
 
-    /** Sets the heap's fixed size, nursery included: from 64 KiB to 8 KiB short of 2 GiB. The default is 64 MiB. */
+    /**
+     * Sets the size to which the heap may grow, nursery included: from 64 KiB to 32 GiB. The default is 64 MiB. Before JDK
+     * 22, what it takes counts against {@code -XX:MaxDirectMemorySize}.
+     */
     public HeapOptions withCapacity(long bytes) {
-        long rounded = inRange("capacity", bytes, SMALLEST_CAPACITY) & -HoleIndex.PAGE;
+        long rounded = inRange("capacity", bytes, SMALLEST_CAPACITY, LARGEST_CAPACITY) & -HoleIndex.PAGE;
         return new HeapOptions(rounded, nursery, sliceBytes, checking, failureHandler, pauseListener);
     }
 
@@ -66,14 +68,19 @@ public final class HeapOptions {
      * The default is an eighth of the capacity, up to 4 MiB.
      */
     public HeapOptions withNurseryCapacity(long bytes) {
-        long rounded = inRange("nurseryCapacity", bytes, HoleIndex.PAGE) & -HoleIndex.PAGE;
+        long rounded = inRange("nurseryCapacity", bytes, HoleIndex.PAGE, LARGEST_CAPACITY) & -HoleIndex.PAGE;
         return new HeapOptions(capacity, rounded, sliceBytes, checking, failureHandler, pauseListener);
     }
 
     /** Sets how much old-space work, in bytes scanned, must be owed before a pause pays it. The default is 128 KiB. */
     public HeapOptions withSliceBytes(long bytes) {
         return new HeapOptions(
-                capacity, nursery, inRange("sliceBytes", bytes, 1), checking, failureHandler, pauseListener);
+                capacity,
+                nursery,
+                inRange("sliceBytes", bytes, 1, LARGEST_CAPACITY),
+                checking,
+                failureHandler,
+                pauseListener);
     }
 
     /**
@@ -100,12 +107,13 @@ public final class HeapOptions {
         return new HeapOptions(capacity, nursery, sliceBytes, checking, failureHandler, listener);
     }
 
-    Settings settings() {
-        return new Settings(capacity, nurseryCapacity(), sliceBytes, checking, failureHandler);
+    /** Leaves the last page of the largest heap unused, since an empty object there would have a reference of 36 bits. */
+    long usableCapacity() {
+        return Math.min(capacity, LARGEST_CAPACITY - HoleIndex.PAGE);
     }
 
     /** Checked only here, so that the two capacities can be set in either order. */
-    private long nurseryCapacity() {
+    long nurseryCapacity() {
         if (nursery > capacity / 2) {
             throw new IllegalArgumentException(
                     "nurseryCapacity must be at most half of the capacity of " + capacity + ", but was " + nursery);
@@ -113,10 +121,10 @@ public final class HeapOptions {
         return nursery != 0 ? nursery : Math.min(DEFAULT_NURSERY, capacity / 8 & -HoleIndex.PAGE);
     }
 
-    static long inRange(String name, long bytes, long least) {
-        if (bytes < least || bytes > LARGEST_CAPACITY) {
+    static long inRange(String name, long bytes, long least, long most) {
+        if (bytes < least || bytes > most) {
             throw new IllegalArgumentException(
-                    name + " must be from " + least + " to " + LARGEST_CAPACITY + " bytes, but was " + bytes);
+                    name + " must be from " + least + " to " + most + " bytes, but was " + bytes);
         }
         return bytes;
     }

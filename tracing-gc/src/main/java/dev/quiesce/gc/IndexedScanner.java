@@ -2,7 +2,7 @@ package dev.quiesce.gc;
 
 /** A scanner for objects whose slots can be numbered. It keeps the position and the budget; you supply the layout. */
 public abstract class IndexedScanner implements ObjectScanner {
-    private final int slotBytes;
+    final int slotBytes;
     private long target;
     private long next;
 

@@ -6,7 +6,7 @@ public final class RefSlotHandle implements SlotHandle {
     public static final int BYTES = Long.BYTES;
 
     private final Memory memory;
-    private final int address;
+    private final long address;
 
     /**
      * Names the slot at {@code offset} bytes into {@code object}.
@@ -37,5 +37,10 @@ public final class RefSlotHandle implements SlotHandle {
     @Override
     public void atomicWriteReference(long reference) {
         memory.setWordVolatile(address, reference);
+    }
+
+    @Override
+    public boolean compareAndSetReference(long expected, long reference) {
+        return memory.compareAndSetWord(address, expected, reference);
     }
 }

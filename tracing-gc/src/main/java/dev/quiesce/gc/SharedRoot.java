@@ -1,7 +1,7 @@
 package dev.quiesce.gc;
 
-import dev.quiesce.gc.support.world.World;
-import java.util.concurrent.atomic.AtomicLong;
+import dev.quiesce.gc.support.control.Collector;
+import dev.quiesce.gc.support.world.Cell;
 
 /**
  * A root that belongs to the heap: it outlives the context that made it, closes in any order, and is how threads first
@@ -12,45 +12,53 @@ import java.util.concurrent.atomic.AtomicLong;
  * value that is neither {@link Heap#NULL} nor an object.
  */
 public final class SharedRoot implements AutoCloseable {
-    private final World world;
-
-    /** A set pairs with the get that returns its value, which thus sees the object initialized. */
-    private final AtomicLong cell;
-
+    private final Collector collector;
+    private final Cell cell;
     private volatile boolean closed;
 
     /** Opens a root that holds {@code reference}. It may briefly wait for the heap's lock. */
     public SharedRoot(Context context, long reference) {
-        this.cell = new AtomicLong(context.memory().checked(reference));
-        this.world = context.world;
-        world.addRoot(cell);
+        this.cell = new Cell(context.memory().checked(reference), null);
+        this.collector = context.collector;
+        collector.world.addRoot(cell);
     }
 
     /** Returns the reference, which is good until the context's next safepoint. */
     public long get(Context context) {
         requireUsable(context);
-        return cell.get();
+        return cell.reference;
     }
 
     /** Makes the root hold {@code reference}. */
     public void set(Context context, long reference) {
-        cell.set(requireUsable(context).checked(reference));
+        cell.reference = requireUsable(context).checked(reference);
+    }
+
+    /** Atomically makes the root hold {@code reference} if it holds {@code expected}, and returns whether it did. */
+    public boolean compareAndSet(Context context, long expected, long reference) {
+        Memory memory = requireUsable(context);
+        return cell.compareAndSet(memory.checked(expected), memory.checked(reference));
     }
 
     /** Removes the root, if it is open. Any thread may call this; it may wait for a pause to end. */
     @Override
     public void close() {
         closed = true;
-        world.removeRoot(cell);
+        collector.world.removeRoot(cell);
     }
 
     private Memory requireUsable(Context context) {
+        return requireUsable("SharedRoot", collector, closed, context);
+    }
+
+    /** Checks the use of a root that belongs to a heap, and returns the context's memory. */
+    static Memory requireUsable(String kind, Collector owner, boolean closed, Context context) {
         Memory memory = context.memory();
-        if (context.world != world) {
-            throw new IllegalArgumentException("SharedRoot belongs to another heap; use a context of that heap");
+        if (context.collector != owner) {
+            throw new IllegalArgumentException(kind + " belongs to another heap; use a context of that heap");
         }
         if (closed) {
-            throw new IllegalStateException("SharedRoot is closed; keep it open for as long as any thread uses it");
+            throw new IllegalStateException(kind + " is closed; keep it open for as long as any thread uses it");
         }
         return memory;
     }

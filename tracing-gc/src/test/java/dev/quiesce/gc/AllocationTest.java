@@ -164,7 +164,7 @@ class AllocationTest {
             for (int id = 0; id < 20_000; id++) {
                 WIDE.create(context, id, 0);
             }
-            assertEquals(stuck, WIDE.get(context, table.get(), 0));
+            assertEquals(99, Nodes.id(context, WIDE.get(context, table.get(), 0)));
             assertEquals(18, context.verify());
             assertTrue(heap.stats().fullCollections() - before.fullCollections() < 20, heap.stats()::toString);
         }
@@ -250,6 +250,46 @@ class AllocationTest {
             assertTrue(heap.stats().oldCycles() >= 3);
         }
         return most.get();
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"WIDE", "COMPRESSED"})
+    void fillingAHugeArrayWithoutASafepointCostsNoFullCollection(Nodes nodes) {
+        int length = 2 * RememberedSet.MOST;
+        try (Heap heap = Heap.create(nodes);
+                Context context = heap.newContext();
+                StackRoot root = new StackRoot(context, nodes.create(context, 0, length))) {
+            long young = nodes.create(context, 5, 0);
+            for (int index = 0; index < length; index++) {
+                nodes.set(context, root.get(), index, young);
+            }
+            assertEquals(2, context.verify());
+            context.safepoint();
+            assertEquals(1, heap.stats().nurseryCollections());
+            assertEquals(0, heap.stats().fullCollections());
+            assertEquals(2, context.verify());
+        }
+    }
+
+    @Test
+    void storesIntoMoreObjectsThanCanBeRememberedAreFoundByACompaction() {
+        int length = 2 * RememberedSet.MOST;
+        try (Heap heap = Heap.create(WIDE);
+                Context context = heap.newContext();
+                StackRoot root = new StackRoot(context, WIDE.create(context, 0, length))) {
+            for (int index = 0; index < length; index++) {
+                long holder = WIDE.create(context, index, 1);
+                WIDE.set(context, root.get(), index, holder);
+            }
+            context.collect();
+            long young = WIDE.create(context, -5, 0);
+            for (int index = 0; index < length; index++) {
+                WIDE.set(context, WIDE.get(context, root.get(), index), 0, young);
+            }
+            context.safepoint();
+            assertEquals(1, heap.compactions());
+            assertEquals(length + 2, context.verify());
+        }
     }
 
     @Test

@@ -22,5 +22,10 @@ record CompressedSlot(Memory memory, long object, long offset) implements SlotHa
     public void atomicWriteReference(long reference) {
         memory.putIntVolatile(object, offset, (int) (reference >>> 3));
     }
+
+    @Override
+    public boolean compareAndSetReference(long expected, long reference) {
+        return memory.compareAndSetInt(object, offset, (int) (expected >>> 3), (int) (reference >>> 3));
+    }
 }
 // end snippet

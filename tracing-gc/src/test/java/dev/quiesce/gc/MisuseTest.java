@@ -67,6 +67,7 @@ class MisuseTest {
                     () -> context.allocateNoCollect(8, Initializer.NONE),
                     context::safepoint,
                     context::collect,
+                    context::compact,
                     context::offline,
                     context::close,
                     heap::close);
@@ -163,7 +164,7 @@ class MisuseTest {
 
     @Test
     void badOptionsAreRefused() {
-        assertThrows(IllegalArgumentException.class, () -> SMALL.withCapacity(1L << 31));
+        assertThrows(IllegalArgumentException.class, () -> SMALL.withCapacity((1L << 35) + 1));
         assertThrows(IllegalArgumentException.class, () -> SMALL.withNurseryCapacity(100));
         assertThrows(IllegalArgumentException.class, () -> SMALL.withSliceBytes(0));
         assertThrows(IllegalArgumentException.class, () -> Heap.create(WIDE, SMALL.withNurseryCapacity(1 << 20)));

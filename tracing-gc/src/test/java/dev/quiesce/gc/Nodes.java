@@ -5,10 +5,12 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 
 import java.util.function.LongConsumer;
 
-/** The tests' object model: an id, a slot count, the slots in one of two encodings, and any padding. */
+/** The tests' object model: an id, a slot count, the slots in one of four encodings, and any padding. */
 enum Nodes implements ObjectModelDelegate {
     WIDE(RefSlotHandle.BYTES),
-    COMPRESSED(Integer.BYTES);
+    COMPRESSED(Integer.BYTES),
+    TAGGED(Long.BYTES),
+    SCRAMBLED(Long.BYTES);
 
     /** Small enough that a test reaches every phase of the collector at once. */
     static final HeapOptions SMALL = HeapOptions.defaults()
@@ -47,7 +49,12 @@ enum Nodes implements ObjectModelDelegate {
 
     SlotHandle slotOf(Memory memory, long object, long index) {
         long offset = FIRST_SLOT + index * slotBytes;
-        return this == WIDE ? new RefSlotHandle(memory, object, offset) : new CompressedSlot(memory, object, offset);
+        return switch (this) {
+            case WIDE -> new RefSlotHandle(memory, object, offset);
+            case COMPRESSED -> new CompressedSlot(memory, object, offset);
+            case TAGGED -> new EncodedSlot.Tagged(memory, object, offset);
+            case SCRAMBLED -> new EncodedSlot.Scrambled(memory, object, offset);
+        };
     }
 
     long tryCreate(Context context, int id, int slots, int padding) {

@@ -4,6 +4,7 @@ import static dev.quiesce.gc.Nodes.COMPRESSED;
 import static dev.quiesce.gc.Nodes.SMALL;
 import static dev.quiesce.gc.Nodes.WIDE;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -75,12 +76,52 @@ class ScannerTest {
                 WIDE.set(context, instance.get(), 1, instance.get());
                 context.collect();
                 assertEquals(instance.get(), WIDE.get(context, instance.get(), 1));
+
+                try (StackRoot gap = new StackRoot(context, WIDE.create(context, 0, 1))) {
+                    context.collect();
+                    long type = WIDE.create(context, 2, 1);
+                    WIDE.set(context, instance.get(), 0, type);
+                    root.set(Heap.NULL);
+                }
+                long before = instance.get();
+                context.compact();
+                assertNotEquals(before, instance.get());
+                assertEquals(instance.get(), WIDE.get(context, instance.get(), 1));
+                assertEquals(2, context.verify());
             }
         }
     }
 
     @ParameterizedTest
     @EnumSource
+    void aScannerThatIsNotIndexedServesEveryKindOfPause(Nodes nodes) {
+        ObjectModelDelegate wrapped = memory -> new ObjectScanner() {
+            private final ObjectScanner inner = nodes.newScanner(memory);
+
+            @Override
+            public ScanResult start(Visitor visitor, long object, long budget) {
+                return inner.start(visitor, object, budget);
+            }
+
+            @Override
+            public ScanResult resume(Visitor visitor, long budget) {
+                return inner.resume(visitor, budget);
+            }
+        };
+        try (Heap heap = Heap.create(wrapped, SMALL);
+                Context context = heap.newContext()) {
+            ShadowGraph graph = new ShadowGraph(context, nodes, nodes::set, 2);
+            for (int round = 0; round < 3; round++) {
+                graph.mutate(context, 4000);
+                context.compact();
+                assertEquals(graph.compare(context), context.verify());
+            }
+            assertTrue(heap.stats().slices() > 0);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"WIDE", "COMPRESSED"})
     void aScannerThatThrowsAtRandomCancelsCollectionsButHarmsNothing(Nodes nodes) {
         SplittableRandom random = new SplittableRandom(1);
         AtomicBoolean armed = new AtomicBoolean();

@@ -114,6 +114,28 @@ class ThreadsTest {
     }
 
     @Test
+    void aThreadThatCollectsInALoopKeepsNobodyFromCollectingOrClosing() throws Exception {
+        try (Heap heap = Heap.create(WIDE, SMALL)) {
+            Worker greedy = Workers.start(() -> MisuseTest.assertRefused("heap is closed", () -> {
+                try (Context context = heap.newContext()) {
+                    while (true) {
+                        context.collect();
+                    }
+                }
+            }));
+            Wait.until(() -> heap.stats().fullCollections() > 0);
+            try (Context context = heap.newContext()) {
+                for (int round = 0; round < 50; round++) {
+                    context.compact();
+                }
+            }
+            heap.close();
+            greedy.join();
+            assertEquals(50, heap.compactions());
+        }
+    }
+
+    @Test
     void threadsRaceToOverwriteTheSameSlots() throws Exception {
         try (Heap heap = Heap.create(WIDE, SMALL);
                 Context context = heap.newContext();

@@ -1,44 +1,48 @@
 package dev.quiesce.gc.support.control;
 
 import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.gc.HeapStats;
-import dev.quiesce.gc.ObjectScanner;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
 import dev.quiesce.gc.support.space.AllocationBuffer;
 import dev.quiesce.gc.support.space.Nursery;
 import dev.quiesce.gc.support.space.OldSpace;
+import dev.quiesce.gc.support.trace.Compactor;
 import dev.quiesce.gc.support.trace.Evacuator;
 import dev.quiesce.gc.support.trace.OldCycle;
+import dev.quiesce.gc.support.trace.Scan;
 import dev.quiesce.gc.support.trace.Verifier;
+import dev.quiesce.gc.support.world.Cell;
 import dev.quiesce.gc.support.world.Mutator;
 import dev.quiesce.gc.support.world.RememberedSet;
 import dev.quiesce.gc.support.world.Resources;
+import dev.quiesce.gc.support.world.StackRoom;
 import dev.quiesce.gc.support.world.World;
-import java.util.function.Function;
 
 /**
  * Finds memory for allocations that miss their buffer, and decides what each pause does.
  *
  * <p>An ordinary pause is one evacuation or one slice of an {@link OldCycle}, and neither depends on how much is live.
  * Every survivor is promoted, so an evacuation leaves the nursery and the remembered set empty. Only when the old
- * space has no room does a pause collect everything.
+ * space has no room does a pause collect everything, and only if that leaves no hole large enough does it compact.
  */
 public final class Collector {
+    /** In checking mode, an object that only compactions move is back in its old place after this many. */
+    private static final int CHECKING_GAPS = 31;
+
     public final World world = new World();
+    public final Resources resources = new Resources(world);
     public final Arena arena;
-    public final Resources resources;
-    public final FailureHandler failures;
+    final Counters counters = new Counters();
 
     private final RememberedSet remembered = new RememberedSet();
-    private final Counters counters = new Counters();
     private final boolean checking;
     private final Nursery nursery;
     private final OldSpace old;
     private final OldCycle cycle;
     private final Evacuator evacuator;
+    private final Compactor compactor;
     private final Verifier verifier;
     private final Pacer pacer;
 
@@ -46,35 +50,27 @@ public final class Collector {
     private volatile boolean evacuationDue;
 
     /**
-     * The survivors did not fit even after a full collection. Another would only repeat that, so objects go straight
-     * into the old space for as long as it has holes for them.
+     * The survivors did not fit even after a compaction. Another would only repeat that, so when the nursery is full,
+     * objects go straight into the old space for as long as it has room.
      */
     private boolean exhausted;
 
-    public Collector(Settings settings, Function<Arena, ObjectScanner> scanners) {
-        int capacity = (int) settings.capacity();
-        int nurseryEnd = (int) settings.nursery();
-        checking = settings.checking();
-        failures = new FailureHandler("a traced heap", settings.failureHandler());
-        arena = new Arena(capacity, nurseryEnd);
-        nursery = new Nursery(arena, nurseryEnd, checking);
-        old = new OldSpace(arena, nurseryEnd, capacity, checking);
-        pacer = new Pacer(old, nurseryEnd, settings.sliceBytes());
-        resources = new Resources(world, failures);
-        ObjectScanner marking = scanners.apply(arena);
-        ObjectScanner copying = scanners.apply(arena);
-        if (marking == null || copying == null || marking.equals(copying)) {
-            throw new IllegalArgumentException("ObjectModelDelegate must return a new scanner from every call");
-        }
+    /** Takes two scans, since the marker's may stay paused from one slice to the next. */
+    public Collector(Arena arena, long sliceBytes, boolean checking, Scan marking, Scan copying) {
+        this.arena = arena;
+        this.checking = checking;
+        nursery = new Nursery(arena, checking);
+        old = new OldSpace(arena, checking);
+        pacer = new Pacer(old, arena.nurseryEnd, sliceBytes);
         cycle = new OldCycle(arena, old, world, resources, marking);
         evacuator = new Evacuator(arena, old, world, remembered, resources, copying);
+        compactor = new Compactor(arena, nursery, old, world, remembered, resources, copying);
         verifier = new Verifier(arena, nursery, old, cycle, remembered, copying);
     }
 
     /** Returns the state for a new context of the calling thread. */
     public Mutator newMutator(Runnable whenBufferRetired, Runnable goOffline) {
-        AllocationBuffer buffer = new AllocationBuffer(arena, whenBufferRetired);
-        return new Mutator(arena, buffer, cycle, full -> world.runLocked(() -> flush(full)), goOffline);
+        return new Mutator(arena, new AllocationBuffer(arena, whenBufferRetired), cycle, this::flush, goOffline);
     }
 
     /** Returns whether a safepoint should take the lock. */
@@ -83,18 +79,18 @@ public final class Collector {
     }
 
     /** Returns whether an object could be allocated if the heap were empty. */
-    public boolean couldHold(int footprint) {
+    public boolean couldHold(long footprint) {
         return footprint <= old.capacity();
     }
 
     /** Returns the start of memory in the object's usual space, or {@link Arena#NO_ROOM}. Never collects. */
-    public int reserve(Mutator context, int footprint, boolean zero) {
+    public long reserve(Mutator context, long footprint, boolean zero) {
         if (footprint > nursery.largestObject()) {
             return reserveOld(footprint);
         }
         if (!context.buffer.fits(footprint - Header.BYTES)) {
             retireBuffer(context);
-            int chunk = context.buffer.refill(nursery, footprint);
+            long chunk = context.buffer.refill(nursery, footprint);
             if (chunk == 0) {
                 return Arena.NO_ROOM;
             }
@@ -104,133 +100,91 @@ public final class Collector {
     }
 
     /** Returns the start of memory in the old space, not yet zeroed, or {@link Arena#NO_ROOM}. Never collects. */
-    public int reserveOld(int footprint) {
-        return world.callLocked(() -> {
-            int hole = old.findHole(footprint);
+    public long reserveOld(long footprint) {
+        StackRoom.require();
+        synchronized (world) {
+            long hole = old.findHole(footprint);
             if (hole != Arena.NO_ROOM) {
                 old.claim(hole, footprint);
                 counters.allocatedBytes.add(footprint);
                 pacer.tax(footprint);
                 if (cycle.isIdle() && pacer.isCycleDue()) {
-                    requestEvacuation(); // A cycle can begin only then.
+                    evacuationDue = !exhausted; // A cycle can begin only then.
                 }
             }
             return hole;
-        });
-    }
-
-    // The rest needs the lock. A context that may pause the others must first have yielded to any stopper.
-
-    /** A safepoint that reserves memory. The lock is held from the pause to the claim, so nobody can steal the room. */
-    public int collectAndReserve(Mutator context, int footprint, boolean zero) {
-        int start = needsAttention() ? Arena.NO_ROOM : reserve(context, footprint, zero);
-        if (start == Arena.NO_ROOM && exhausted && !checking) {
-            start = reserveOld(footprint);
-        }
-        if (start == Arena.NO_ROOM) {
-            pause(context, () -> makeRoom(footprint));
-            start = reserve(context, footprint, zero);
-        }
-        return start == Arena.NO_ROOM ? reserveOld(footprint) : start;
-    }
-
-    public void collectIfDue(Mutator context) {
-        if (needsAttention()) {
-            pause(context, () -> makeRoom(0));
         }
     }
 
-    public void collect(Mutator context) {
-        pause(context, this::collectEverything);
-    }
-
-    public long verify() {
-        long[] reachable = new long[1];
-        world.whileStopped(() -> {
-            gatherLogs();
-            reachable[0] = verifier.verify(world);
-        });
-        return reachable[0];
-    }
-
-    private void flush(Mutator context) {
-        context.log.drainTo(remembered);
-        hastenEvacuation(context);
-    }
-
-    /** If the next evacuation already has its fill of work, makes it come at the context's next safepoint. */
-    public void hastenEvacuation(Mutator context) {
-        if (remembered.isFull() || resources.isYoungFull()) {
-            requestEvacuation();
-            retireBuffer(context);
+    /** Follows the object in the cell of a resource or a weak root until it dies. If this throws, it does not. */
+    public void watch(Mutator context, Cell cell) {
+        synchronized (world) {
+            hastenEvacuation(context);
+            resources.add(cell, arena.isYoung(cell.reference));
         }
     }
 
     /** Forgets a context that is not running, and its roots, but not what its stores have logged. */
     public void remove(Mutator context) {
-        if (!world.isClosed()) {
-            flush(context);
-            retireBuffer(context);
-            world.remove(context);
+        synchronized (world) {
+            if (!world.isClosed()) {
+                flush(context);
+                retireBuffer(context);
+                world.remove(context);
+            }
         }
-    }
-
-    /** Waits for the running contexts to stop, and then ends the heap, leaving every resource dead. */
-    public void close() {
-        world.awaitResume();
-        if (!world.isClosed()) {
-            world.whileStopped(() -> {
-                world.contexts().forEach(this::retireBuffer);
-                world.close();
-            });
-        }
-        resources.condemnAll();
-        arena.release();
     }
 
     public HeapStats stats() {
-        return counters.snapshot(nursery, old, resources);
-    }
-
-    private void pause(Mutator context, Runnable work) {
-        long start = System.nanoTime();
-        try {
-            world.whileStopped(() -> {
-                gatherLogs();
-                work.run();
-            });
-        } finally {
-            if (evacuator.isTorn()) {
-                // The lock is still held, so no context has resumed. None ever may; close() disposes the resources.
-                world.close();
-                world.leave(context);
-            }
-            if (cycle.isIdle()) {
-                pacer.stopTaxing();
-            }
-            context.unreportedPause = Math.max(1, System.nanoTime() - start);
-            counters.paused(context.unreportedPause);
+        synchronized (world) {
+            return counters.snapshot(nursery, old, resources);
         }
     }
 
-    private void gatherLogs() {
-        for (Mutator context : world.contexts()) {
+    public long compactions() {
+        synchronized (world) {
+            return counters.compactions;
+        }
+    }
+
+    // The rest needs the lock.
+
+    /** As {@link #reserve}, but only if there is no reason to pause. */
+    long reserveWithoutPause(Mutator context, long footprint, boolean zero) {
+        long start = needsAttention() ? Arena.NO_ROOM : reserve(context, footprint, zero);
+        return start == Arena.NO_ROOM && exhausted && !checking ? reserveOld(footprint) : start;
+    }
+
+    void beforePause() {
+        old.growAhead(nursery.usedBytes());
+    }
+
+    // The rest is called during a pause.
+
+    void gatherLogs() {
+        for (int index = world.contextCount() - 1; index >= 0; index--) {
+            Mutator context = world.context(index);
+            boolean ended = !context.thread.isAlive();
             context.log.drainTo(remembered);
-        }
-        for (Mutator context : world.abandoned()) {
-            remove(context);
-            Log.warnQuietly("Thread {} ended without closing its heap context", Threads.describe(context.thread));
+            if (ended) {
+                remove(context);
+                Log.warnQuietly("Thread {} ended without closing its heap context", Threads.describe(context.thread));
+            }
         }
     }
 
-    private void makeRoom(int footprint) {
-        if (checking) {
-            verifyAndMoveEverything();
-            return;
-        }
-        boolean large = footprint > nursery.largestObject();
+    /** Does what is due, and whatever more it takes to make room for an object, if its footprint is not zero. */
+    void makeRoom(long footprint) {
         boolean evacuated = true;
-        if (evacuationDue || (!large && !nursery.hasRoom(footprint))) {
+        if (checking) {
+            // Moving old objects too makes every bare reference stale, however long its object has lived.
+            verify();
+            if (evacuate(true)) {
+                runWholeCycle();
+            } else {
+                compactEverything();
+            }
+        } else if (evacuationDue || (footprint <= nursery.largestObject() && !nursery.hasRoom(footprint))) {
             evacuated = evacuate(false);
             if (evacuated && cycle.isIdle() && pacer.isCycleDue()) {
                 cycle.begin();
@@ -242,40 +196,80 @@ public final class Collector {
                 cycleEnded();
             }
         }
-        if (!evacuated || (large && old.findHole(footprint) == Arena.NO_ROOM)) {
-            collectEverything();
+        if (!evacuated || !hasRoom(footprint)) {
+            collectEverything(footprint);
         }
     }
 
     /** Frees the old space's garbage first, so that the nursery's survivors have the best chance to fit. */
-    private void collectEverything() {
+    void collectEverything(long footprint) {
         runWholeCycle();
-        remembered.slots().removeIf(slot -> !old.isUsed((int) slot.toAddress()));
-        exhausted = !evacuate(false);
+        remembered.retain(old.used);
+        if (!evacuate(false) || (!hasRoom(footprint) && footprint <= old.capacity() - old.usedBytes())) {
+            compact(0);
+        }
     }
 
-    /** Checking mode. Moving old objects too makes every bare reference stale, however long its object has lived. */
-    private void verifyAndMoveEverything() {
-        verifier.verify(world);
-        if (evacuate(true)) {
-            runWholeCycle();
-        } else {
-            collectEverything();
+    void compactEverything() {
+        runWholeCycle();
+        remembered.retain(old.used); // In case a scanner cancels the compaction.
+        compact(checking ? Header.BYTES * (1 + counters.compactions % CHECKING_GAPS) : 0);
+    }
+
+    long verify() {
+        return verifier.verify(world, resources);
+    }
+
+    /** Tidies up, however the pause ended. */
+    void afterPause(Mutator context) {
+        if (evacuator.isTorn() || compactor.isTorn()) {
+            // No context has resumed, and none ever may. Heap.close still disposes the resources.
+            context.running = false;
+            world.close();
         }
+        if (cycle.isIdle()) {
+            pacer.stopTaxing();
+        }
+    }
+
+    void retireBuffers() {
+        for (int index = 0; index < world.contextCount(); index++) {
+            retireBuffer(world.context(index));
+        }
+    }
+
+    private boolean hasRoom(long footprint) {
+        return footprint <= nursery.largestObject()
+                ? nursery.hasRoom(footprint)
+                : old.findHole(footprint) != Arena.NO_ROOM;
     }
 
     private boolean evacuate(boolean movingOld) {
         evacuationDue = false;
-        int usedBefore = old.usedBytes();
+        long usedBefore = old.usedBytes();
         if (!evacuator.evacuate(movingOld)) {
             return false;
         }
-        world.contexts().forEach(this::retireBuffer);
         nursery.reset();
-        exhausted = false;
-        counters.nurseryCollections++;
-        counters.promotedBytes += old.usedBytes() - usedBefore;
+        moved(true, usedBefore);
         return true;
+    }
+
+    private void compact(long gap) {
+        evacuationDue = false;
+        long usedBefore = old.usedBytes();
+        moved(compactor.compact(gap), usedBefore);
+        counters.compactions++;
+        if (checking) {
+            verify();
+        }
+    }
+
+    private void moved(boolean nurseryEmptied, long usedBefore) {
+        retireBuffers();
+        exhausted = !nurseryEmptied;
+        counters.nurseryCollections += nurseryEmptied ? 1 : 0;
+        counters.promotedBytes += old.usedBytes() - usedBefore;
     }
 
     private void runWholeCycle() {
@@ -289,8 +283,20 @@ public final class Collector {
         pacer.cycleEnded(cycle.markedBytes());
     }
 
-    private void requestEvacuation() {
-        evacuationDue = !exhausted;
+    private void flush(Mutator context) {
+        StackRoom.require();
+        synchronized (world) {
+            context.log.drainTo(remembered);
+            hastenEvacuation(context);
+        }
+    }
+
+    /** If the next evacuation already has its fill of work, makes it come at the context's next safepoint. */
+    private void hastenEvacuation(Mutator context) {
+        if (!exhausted && (remembered.isFull() || resources.isYoungFull())) {
+            evacuationDue = true;
+            retireBuffer(context);
+        }
     }
 
     private void retireBuffer(Mutator context) {

@@ -14,6 +14,7 @@ final class Counters {
     long slices;
     long oldCycles;
     long fullCollections;
+    long compactions;
     private long pauses;
     private long pauseNanos;
     private long longestPauseNanos;

@@ -15,7 +15,7 @@ final class Pacer {
     private static final int HIGHEST_RATE = 32;
 
     private final OldSpace old;
-    private final int nurseryBytes;
+    private final long nurseryBytes;
     private final long sliceBytes;
 
     /** Work owed. Only a count: the lock orders the work itself. */
@@ -26,7 +26,7 @@ final class Pacer {
 
     private long trigger;
 
-    Pacer(OldSpace old, int nurseryBytes, long sliceBytes) {
+    Pacer(OldSpace old, long nurseryBytes, long sliceBytes) {
         this.old = old;
         this.nurseryBytes = nurseryBytes;
         this.sliceBytes = sliceBytes;
@@ -34,7 +34,7 @@ final class Pacer {
     }
 
     /** Any running context may call this. */
-    void tax(int allocatedBytes) {
+    void tax(long allocatedBytes) {
         if (rate > 0) {
             debt.addAndGet(rate * allocatedBytes);
         }
@@ -55,7 +55,7 @@ final class Pacer {
     /** Sets a rate that is enough even if all that is allocated from now on gets promoted. */
     void cycleBegan() {
         long runway = Math.max(1, old.capacity() - old.usedBytes() - nurseryBytes);
-        rate = Math.min(HIGHEST_RATE, 1 + (long) WORK_PER_USED_BYTE * old.usedBytes() / runway);
+        rate = Math.min(HIGHEST_RATE, 1 + WORK_PER_USED_BYTE * old.usedBytes() / runway);
     }
 
     void stopTaxing() {
@@ -65,6 +65,6 @@ final class Pacer {
 
     /** The next cycle is due when the live data has doubled, or has used half of the room that is left. */
     void cycleEnded(long liveBytes) {
-        trigger = liveBytes + Math.min(Math.max(liveBytes, 2L * nurseryBytes), (old.capacity() - liveBytes) / 2);
+        trigger = liveBytes + Math.min(Math.max(liveBytes, 2 * nurseryBytes), (old.capacity() - liveBytes) / 2);
     }
 }

@@ -1,19 +1,29 @@
 package dev.quiesce.gc.support.memory;
 
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.Arrays;
 
-/** A heap's memory as the collector sees it: one direct buffer, in which an address is an index. */
+/**
+ * A heap's memory as the collector sees it: one range of addresses from zero up, backed by equal segments that are taken
+ * as the heap grows. An object may lie across segments, but an aligned word never does.
+ *
+ * <p>The heap grows under its lock. A thread learns of an address in a new segment only through that lock or by a load
+ * that acquires, so it sees the segment too.
+ */
 public final class Arena {
     /** The reference to no object. */
     public static final long NULL = 0;
 
     /** The address that a search for free memory returns when it finds none. */
-    public static final int NO_ROOM = -1;
+    public static final long NO_ROOM = -1;
 
-    /** The bits that can be set in a reference. */
-    private static final long REFERENCE_BITS = Integer.MAX_VALUE & -Header.BYTES;
+    private static final int SEGMENT_SHIFT = 22;
+
+    /** Small enough to be taken in a millisecond or two, and large enough that the largest heap has only 8,192. */
+    public static final int SEGMENT = 1 << SEGMENT_SHIFT;
+
+    /** Up to this size a loop beats the set-up of a bulk copy. */
+    private static final int SMALL_COPY = 64;
 
     /** Java 17 can fill native memory quickly only by copying. The source is small enough to stay in the L1 cache. */
     private static final byte[] ZEROS = new byte[4096];
@@ -25,38 +35,69 @@ public final class Arena {
         Arrays.fill(POISON, (byte) 0xDB);
     }
 
+    public final NativeMemory memory = new NativeMemory();
+    public final long capacity;
+
     /** The nursery lies below this address, and the old space from it on. */
-    private final int nurseryEnd;
+    public final long nurseryEnd;
 
-    private ByteBuffer bytes;
+    private final ByteBuffer[] segments;
+    private long extent;
     private boolean evacuating;
+    private boolean released;
 
-    public Arena(int capacity, int nurseryEnd) {
+    public Arena(long capacity, long nurseryEnd) {
+        this.capacity = capacity;
         this.nurseryEnd = nurseryEnd;
-        this.bytes = ByteBuffer.allocateDirect(capacity + Header.BYTES - 1)
-                .alignedSlice(Header.BYTES)
-                .order(ByteOrder.nativeOrder());
+        segments = new ByteBuffer[(int) ((capacity + SEGMENT - 1) >>> SEGMENT_SHIFT)];
+        memory.onRelease(() -> {
+            released = true;
+            extent = 0;
+            Arrays.fill(segments, ByteBuffer.allocate(0));
+        });
     }
 
     public static IllegalStateException closedError() {
         return new IllegalStateException("The heap is closed; close it only when its contexts have finished");
     }
 
-    public ByteBuffer bytes() {
-        return bytes;
+    /** Returns where an address lies in its {@linkplain #segment segment}. */
+    public static int index(long address) {
+        return (int) address & (SEGMENT - 1);
+    }
+
+    /** Returns how many of {@code length} bytes from an address on lie in its segment. */
+    public static int piece(long address, long length) {
+        return (int) Math.min(length, SEGMENT - index(address));
+    }
+
+    public ByteBuffer segment(long address) {
+        return segments[(int) (address >>> SEGMENT_SHIFT)];
+    }
+
+    /** Returns the end of the memory that has been taken. */
+    public long extent() {
+        return extent;
+    }
+
+    /** Takes the segments below {@code end}, or throws {@link NativeMemory.Refused}. */
+    public void extendTo(long end) {
+        while (extent < end) {
+            int length = piece(extent, capacity - extent);
+            segments[(int) (extent >>> SEGMENT_SHIFT)] = memory.take(length);
+            extent += length;
+        }
     }
 
     /** Returns the size with which the object was allocated, or throws if it is not an object. */
     public long sizeOf(long object) {
         long header = header(object);
-        return Header.isLive(header) ? Header.value(header) : sizeOfMoved(object, header);
+        return Header.isLive(header) ? Header.size(header) : sizeOfMoved(object, header);
     }
 
     /** Returns the word before {@code object}, or zero if no object can have that address. */
     public long header(long object) {
-        int start = Header.startOf(object);
-        boolean possible = (object & ~REFERENCE_BITS) == 0 && start >= 0 && start < bytes.limit() - (Long.BYTES - 1);
-        return possible ? word(start) : 0;
+        return object > 0 && object <= extent && (object & (Header.BYTES - 1)) == 0 ? word(Header.startOf(object)) : 0;
     }
 
     public boolean isYoung(long reference) {
@@ -67,23 +108,31 @@ public final class Arena {
         return reference > nurseryEnd;
     }
 
-    public long word(int address) {
-        return bytes.getLong(address);
+    /** Reads the word at an aligned address. */
+    public long word(long address) {
+        return segment(address).getLong(index(address));
     }
 
-    public void setWord(int address, long value) {
-        bytes.putLong(address, value);
+    public void setWord(long address, long value) {
+        segment(address).putLong(index(address), value);
     }
 
-    public void copy(int from, int to, int length) {
-        bytes.put(to, bytes, from, length);
+    /** Copies whole words. The ranges may overlap if the copy is the lower. */
+    public void copy(long from, long to, long length) {
+        if (length > SMALL_COPY) {
+            copyInPieces(from, to, length);
+            return;
+        }
+        for (int offset = 0; offset < (int) length; offset += Long.BYTES) {
+            setWord(to + offset, word(from + offset));
+        }
     }
 
-    public void zero(int from, int to) {
+    public void zero(long from, long to) {
         fill(from, to, ZEROS);
     }
 
-    public void poison(int from, int to) {
+    public void poison(long from, long to) {
         fill(from, to, POISON);
     }
 
@@ -92,22 +141,29 @@ public final class Arena {
         this.evacuating = evacuating;
     }
 
-    /** Lets the JVM free the memory. A thread that misses this store still reads valid memory, and cannot crash. */
-    public void release() {
-        bytes = ByteBuffer.allocate(0);
+    private void copyInPieces(long from, long to, long length) {
+        long done = 0;
+        while (done < length) {
+            int piece = piece(to + done, piece(from + done, length - done));
+            segment(to + done).put(index(to + done), segment(from + done), index(from + done), piece);
+            done += piece;
+        }
     }
 
-    private void fill(int from, int to, byte[] pattern) {
-        for (int at = from; at < to; at += pattern.length) {
-            bytes.put(at, pattern, 0, Math.min(pattern.length, to - at));
+    private void fill(long from, long to, byte[] pattern) {
+        long at = from;
+        while (at < to) {
+            int piece = piece(at, Math.min(pattern.length, to - at));
+            segment(at).put(index(at), pattern, 0, piece);
+            at += piece;
         }
     }
 
     private long sizeOfMoved(long object, long header) {
         if (evacuating && Header.isForwarded(header)) {
-            return sizeOf(Header.value(header));
+            return sizeOf(Header.copy(header));
         }
-        if (bytes.limit() == 0) {
+        if (released) {
             throw closedError();
         }
         throw new IllegalArgumentException(

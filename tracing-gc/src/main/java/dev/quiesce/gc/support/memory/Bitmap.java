@@ -1,80 +1,107 @@
 package dev.quiesce.gc.support.memory;
 
-import java.util.Arrays;
-
 /**
  * One bit for each 8 bytes of the heap, indexed by address. Ranges are half open. Unlike those of {@code BitSet}, its
  * operations never look beyond the range that they are given.
  */
 public final class Bitmap {
-    private static final int BIT_SHIFT = 3;
-    private static final int WORD_SHIFT = BIT_SHIFT + 6;
+    static final int BIT_SHIFT = 3;
+    static final int WORD_SHIFT = BIT_SHIFT + 6;
 
-    private final long[] words;
+    final Words words;
+    private long taken;
 
-    public Bitmap(int capacity) {
-        words = new long[capacity >>> WORD_SHIFT];
+    /** Creates a bitmap that covers nothing until it is {@linkplain #extendTo extended}. */
+    public Bitmap(NativeMemory memory, long capacity) {
+        words = new Words(memory, capacity >>> WORD_SHIFT);
     }
 
-    public boolean get(int address) {
-        return (words[address >>> WORD_SHIFT] & 1L << (address >>> BIT_SHIFT)) != 0;
+    /** Covers the addresses below {@code end}, a multiple of 512, or throws {@link NativeMemory.Refused}. */
+    public void extendTo(long end) {
+        if (end >>> WORD_SHIFT > taken) {
+            taken = words.take(taken, end >>> WORD_SHIFT);
+        }
     }
 
-    public void set(int from, int to) {
+    public boolean get(long address) {
+        return (words.get(address >>> WORD_SHIFT) & 1L << (address >>> BIT_SHIFT)) != 0;
+    }
+
+    public void set(long address) {
+        blend(address >>> WORD_SHIFT, 1L << (address >>> BIT_SHIFT), -1L);
+    }
+
+    public void set(long from, long to) {
         fill(from, to, -1L);
     }
 
-    public void clear(int from, int to) {
+    public void clear(long from, long to) {
         fill(from, to, 0L);
     }
 
     /** Returns the first address in the range whose bit is set, or {@code to}. */
-    public int nextSet(int from, int to) {
+    public long nextSet(long from, long to) {
         return next(from, to, 0L);
     }
 
     /** Returns the first address in the range whose bit is clear, or {@code to}. */
-    public int nextClear(int from, int to) {
+    public long nextClear(long from, long to) {
         return next(from, to, -1L);
     }
 
-    /** Clears the bits that {@code other} lacks, in a range of whole words, and returns the bytes they stood for. */
-    public int retain(Bitmap other, int from, int to) {
-        int cleared = 0;
-        for (int index = from >>> WORD_SHIFT; index < to >>> WORD_SHIFT; index++) {
-            cleared += Long.bitCount(words[index] & ~other.words[index]);
-            words[index] &= other.words[index];
+    /**
+     * Moves the bits of {@code source} here in a range of whole words, leaving it clear. Returns the bytes that the bits
+     * lost by this bitmap stood for.
+     */
+    public long takeOver(Bitmap source, long from, long to) {
+        long lost = 0;
+        for (long index = from >>> WORD_SHIFT; index < to >>> WORD_SHIFT; index++) {
+            long bits = source.words.get(index);
+            lost += Long.bitCount(words.get(index) & ~bits);
+            words.set(index, bits);
+            source.words.set(index, 0);
         }
-        return cleared << BIT_SHIFT;
+        return lost << BIT_SHIFT;
     }
 
-    private void fill(int from, int to, long bits) {
+    /** Returns the bytes that the set bits stand for, in a range of whole words. */
+    public long count(long from, long to) {
+        long bits = 0;
+        for (long index = from >>> WORD_SHIFT; index < to >>> WORD_SHIFT; index++) {
+            bits += Long.bitCount(words.get(index));
+        }
+        return bits << BIT_SHIFT;
+    }
+
+    private void fill(long from, long to, long bits) {
         if (from >= to) {
             return;
         }
-        int first = from >>> WORD_SHIFT;
-        int last = (to - 1) >>> WORD_SHIFT;
+        long first = from >>> WORD_SHIFT;
+        long last = (to - 1) >>> WORD_SHIFT;
         long firstMask = -1L << (from >>> BIT_SHIFT);
         long lastMask = -1L >>> -(to >>> BIT_SHIFT);
         if (first == last) {
             blend(first, firstMask & lastMask, bits);
         } else {
             blend(first, firstMask, bits);
-            Arrays.fill(words, first + 1, last, bits);
+            for (long index = first + 1; index < last; index++) {
+                words.set(index, bits);
+            }
             blend(last, lastMask, bits);
         }
     }
 
-    private void blend(int index, long mask, long bits) {
-        words[index] = (words[index] & ~mask) | (bits & mask);
+    private void blend(long index, long mask, long bits) {
+        words.set(index, (words.get(index) & ~mask) | (bits & mask));
     }
 
-    private int next(int from, int to, long unwanted) {
+    private long next(long from, long to, long unwanted) {
         long mask = -1L << (from >>> BIT_SHIFT);
-        for (int index = from >>> WORD_SHIFT; index << WORD_SHIFT < to; index++) {
-            long found = (words[index] ^ unwanted) & mask;
+        for (long index = from >>> WORD_SHIFT; index << WORD_SHIFT < to; index++) {
+            long found = (words.get(index) ^ unwanted) & mask;
             if (found != 0) {
-                return Math.min(to, (index << WORD_SHIFT) + (Long.numberOfTrailingZeros(found) << BIT_SHIFT));
+                return Math.min(to, (index << WORD_SHIFT) + ((long) Long.numberOfTrailingZeros(found) << BIT_SHIFT));
             }
             mask = -1L;
         }

@@ -2,11 +2,14 @@ package dev.quiesce.gc.support.memory;
 
 /**
  * The word before every object. Its low half is a tag, which lets any access tell an object from stale or freed memory.
- * Its high half is the object's size or, once the object has been copied, the reference to the copy.
+ * Its high half is the object's size or, once the object has been copied, the reference to the copy divided by 8.
  */
 public final class Header {
     /** Also the alignment of objects, and the memory that one bit of a {@link Bitmap} stands for. */
     public static final int BYTES = Long.BYTES;
+
+    /** The low bits that are zero in every reference. */
+    public static final int ALIGNMENT_BITS = 3;
 
     private static final int LIVE_TAG = 0x9E37_79B1;
     private static final int FORWARDED_TAG = 0x85EB_CA6B;
@@ -18,7 +21,7 @@ public final class Header {
     }
 
     public static long forwarded(long copy) {
-        return copy << Integer.SIZE | Integer.toUnsignedLong(FORWARDED_TAG);
+        return copy << (Integer.SIZE - ALIGNMENT_BITS) | Integer.toUnsignedLong(FORWARDED_TAG);
     }
 
     public static boolean isLive(long header) {
@@ -29,23 +32,28 @@ public final class Header {
         return (int) header == FORWARDED_TAG;
     }
 
-    /** Returns the size in a live header, or the copy in a forwarded one. */
-    public static int value(long header) {
-        return (int) (header >>> Integer.SIZE);
+    /** Returns the size in a live header. */
+    public static long size(long header) {
+        return header >>> Integer.SIZE;
+    }
+
+    /** Returns the copy in a forwarded header. */
+    public static long copy(long header) {
+        return header >>> Integer.SIZE << ALIGNMENT_BITS;
     }
 
     /** Returns the memory that an object of this size takes, with its header and padding. */
-    public static int footprint(long size) {
-        return ((int) size + 2 * BYTES - 1) & -BYTES;
+    public static long footprint(long size) {
+        return (size + 2 * BYTES - 1) & -BYTES;
     }
 
     /** Returns the reference to the object whose header is at this address. */
-    public static long objectAt(int start) {
-        return (long) start + BYTES;
+    public static long objectAt(long start) {
+        return start + BYTES;
     }
 
     /** Returns the address of the object's header. */
-    public static int startOf(long object) {
-        return (int) object - BYTES;
+    public static long startOf(long object) {
+        return object - BYTES;
     }
 }

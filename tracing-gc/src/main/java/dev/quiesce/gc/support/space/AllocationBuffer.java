@@ -13,14 +13,14 @@ public final class AllocationBuffer {
 
     private final Arena arena;
     private final Runnable whenRetired;
-    private int start;
-    private int top;
-    private int limit;
+    private long start;
+    private long top;
+    private long limit;
 
     /** The memory from {@code top} up to here is zero. */
-    private int zeroed;
+    private long zeroed;
 
-    private int nextChunk = FIRST_CHUNK;
+    private long nextChunk = FIRST_CHUNK;
 
     public AllocationBuffer(Arena arena, Runnable whenRetired) {
         this.arena = arena;
@@ -33,8 +33,8 @@ public final class AllocationBuffer {
     }
 
     /** Returns the start of memory for an object that fits. */
-    public int take(int footprint, boolean zero) {
-        int taken = top;
+    public long take(long footprint, boolean zero) {
+        long taken = top;
         top = taken + footprint;
         if (zero && top > zeroed) {
             zeroFrom(taken);
@@ -43,9 +43,9 @@ public final class AllocationBuffer {
     }
 
     /** Takes a new chunk, once the last is retired, and returns its length: zero if the nursery is full. */
-    public int refill(Nursery nursery, int footprint) {
-        int length = Math.max(footprint, Math.min(nextChunk, nursery.largestChunk()));
-        int chunk = nursery.claim(length);
+    public long refill(Nursery nursery, long footprint) {
+        long length = Math.max(footprint, Math.min(nextChunk, nursery.largestChunk()));
+        long chunk = nursery.claim(length);
         if (chunk == Arena.NO_ROOM) {
             length = footprint;
             chunk = nursery.claim(length);
@@ -62,8 +62,8 @@ public final class AllocationBuffer {
     }
 
     /** Gives up the rest of the chunk, and returns the bytes that were allocated in it. */
-    public int retire() {
-        int allocated = top - start;
+    public long retire() {
+        long allocated = top - start;
         if (allocated < limit - top) {
             nextChunk = Math.max(FIRST_CHUNK, Header.footprint(allocated));
         }
@@ -73,9 +73,10 @@ public final class AllocationBuffer {
         return allocated;
     }
 
-    private void zeroFrom(int taken) {
-        int from = Math.max(taken, zeroed);
-        zeroed = Math.min(limit, Math.max(top, from + ZERO_AHEAD));
-        arena.zero(from, zeroed);
+    private void zeroFrom(long taken) {
+        long from = Math.max(taken, zeroed);
+        long to = Math.min(limit, Math.max(top, from + ZERO_AHEAD));
+        arena.zero(from, to);
+        zeroed = to; // Only now, since the stack may have overflowed.
     }
 }

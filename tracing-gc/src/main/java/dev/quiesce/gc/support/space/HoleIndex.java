@@ -2,6 +2,8 @@ package dev.quiesce.gc.support.space;
 
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Bitmap;
+import dev.quiesce.gc.support.memory.NativeMemory;
+import dev.quiesce.gc.support.memory.Words;
 
 /**
  * Finds the lowest run of free memory of a given length, in logarithmic time. It is a complete binary tree over the
@@ -11,34 +13,47 @@ import dev.quiesce.gc.support.memory.Bitmap;
 public final class HoleIndex {
     public static final int PAGE = 8192;
 
-    private final Bitmap used;
-    private final int firstLeaf;
-    private final int[] leading;
-    private final int[] trailing;
-    private final int[] longest;
+    // The words of a node.
+    private static final int LEADING = 0;
+    private static final int TRAILING = 1;
+    private static final int LONGEST = 2;
+    private static final int NODE_WORDS = 3;
 
-    /** Creates an index that knows of no hole until it is updated. */
-    public HoleIndex(Bitmap used, int capacity) {
+    private final Bitmap used;
+    private final long firstLeaf;
+    private final Words nodes;
+
+    /** Creates an index that knows of no hole until it is extended. */
+    HoleIndex(NativeMemory memory, Bitmap used, long capacity) {
         this.used = used;
-        firstLeaf = Integer.highestOneBit(2 * (capacity / PAGE) - 1);
-        leading = new int[2 * firstLeaf];
-        trailing = new int[2 * firstLeaf];
-        longest = new int[2 * firstLeaf];
+        firstLeaf = Long.highestOneBit(2 * (capacity / PAGE) - 1);
+        nodes = new Words(memory, 2 * firstLeaf * NODE_WORDS);
+        nodes.take(0, 2 * NODE_WORDS);
+    }
+
+    /** Adds a range of whole pages, or throws {@link NativeMemory.Refused} and adds none. */
+    void extend(long from, long to) {
+        long low = firstLeaf + from / PAGE;
+        for (long high = firstLeaf + (to - 1) / PAGE; high > 1; high /= 2) {
+            nodes.take((low & -2) * NODE_WORDS, ((high | 1) + 1) * NODE_WORDS); // With both siblings.
+            low /= 2;
+        }
+        update(from, to);
     }
 
     /** Returns the start of the lowest hole of at least {@code length} bytes, or {@link Arena#NO_ROOM}. */
-    public int find(int length) {
-        if (longest[1] < length) {
+    long find(long length) {
+        if (get(1, LONGEST) < length) {
             return Arena.NO_ROOM;
         }
-        int node = 1;
-        int start = 0;
-        for (int half = firstLeaf / 2 * PAGE; node < firstLeaf; half /= 2) {
-            int left = 2 * node;
-            if (longest[left] >= length) {
+        long node = 1;
+        long start = 0;
+        for (long half = firstLeaf / 2 * PAGE; node < firstLeaf; half /= 2) {
+            long left = 2 * node;
+            if (get(left, LONGEST) >= length) {
                 node = left;
-            } else if (trailing[left] + leading[left + 1] >= length) {
-                return start + half - trailing[left];
+            } else if (get(left, TRAILING) + get(left + 1, LEADING) >= length) {
+                return start + half - get(left, TRAILING);
             } else {
                 node = left + 1;
                 start += half;
@@ -48,10 +63,10 @@ public final class HoleIndex {
     }
 
     /** Finds a hole within a range by reading the bitmap itself. */
-    public int scan(int from, int to, int length) {
-        int hole = used.nextClear(from, to);
+    long scan(long from, long to, long length) {
+        long hole = used.nextClear(from, to);
         while (length <= to - hole) {
-            int end = used.nextSet(hole, hole + length);
+            long end = used.nextSet(hole, hole + length);
             if (end - hole == length) {
                 return hole;
             }
@@ -61,42 +76,58 @@ public final class HoleIndex {
     }
 
     /** Takes note of changes to a range of the bitmap, which must not be empty. */
-    public void update(int from, int to) {
-        int low = firstLeaf + from / PAGE;
-        int high = firstLeaf + (to - 1) / PAGE;
-        for (int leaf = low; leaf <= high; leaf++) {
+    void update(long from, long to) {
+        long low = firstLeaf + from / PAGE;
+        long high = firstLeaf + (to - 1) / PAGE;
+        for (long leaf = low; leaf <= high; leaf++) {
             measure(leaf);
         }
-        for (int childSpan = PAGE; low > 1; childSpan *= 2) {
+        for (long childSpan = PAGE; low > 1; childSpan *= 2) {
             low /= 2;
             high /= 2;
-            for (int node = low; node <= high; node++) {
+            for (long node = low; node <= high; node++) {
                 combine(node, childSpan);
             }
         }
     }
 
-    private void measure(int leaf) {
-        int start = (leaf - firstLeaf) * PAGE;
-        int end = start + PAGE;
-        int holeEnd = used.nextSet(start, end);
-        int length = holeEnd - start;
-        leading[leaf] = length;
-        longest[leaf] = length;
+    private void measure(long leaf) {
+        long start = (leaf - firstLeaf) * PAGE;
+        long end = start + PAGE;
+        long holeEnd = used.nextSet(start, end);
+        long leading = holeEnd - start;
+        long length = leading;
+        long longest = leading;
         while (holeEnd < end) {
-            int hole = used.nextClear(holeEnd, end);
+            long hole = used.nextClear(holeEnd, end);
             holeEnd = used.nextSet(hole, end);
             length = holeEnd - hole;
-            longest[leaf] = Math.max(longest[leaf], length);
+            longest = Math.max(longest, length);
         }
-        trailing[leaf] = length;
+        set(leaf, leading, length, longest);
     }
 
-    private void combine(int node, int childSpan) {
-        int left = 2 * node;
-        int right = left + 1;
-        leading[node] = leading[left] == childSpan ? childSpan + leading[right] : leading[left];
-        trailing[node] = trailing[right] == childSpan ? childSpan + trailing[left] : trailing[right];
-        longest[node] = Math.max(trailing[left] + leading[right], Math.max(longest[left], longest[right]));
+    private void combine(long node, long childSpan) {
+        long left = 2 * node;
+        long right = left + 1;
+        long leftLeading = get(left, LEADING);
+        long leftTrailing = get(left, TRAILING);
+        long rightLeading = get(right, LEADING);
+        long rightTrailing = get(right, TRAILING);
+        set(
+                node,
+                leftLeading == childSpan ? childSpan + rightLeading : leftLeading,
+                rightTrailing == childSpan ? childSpan + leftTrailing : rightTrailing,
+                Math.max(leftTrailing + rightLeading, Math.max(get(left, LONGEST), get(right, LONGEST))));
+    }
+
+    private long get(long node, int word) {
+        return nodes.get(node * NODE_WORDS + word);
+    }
+
+    private void set(long node, long leading, long trailing, long longest) {
+        nodes.set(node * NODE_WORDS + LEADING, leading);
+        nodes.set(node * NODE_WORDS + TRAILING, trailing);
+        nodes.set(node * NODE_WORDS + LONGEST, longest);
     }
 }

@@ -1,7 +1,7 @@
 package dev.quiesce.gc.support.space;
 
 import dev.quiesce.gc.support.memory.Arena;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The memory of new objects, from address zero up. Contexts take it in chunks, and a collection empties it whole. */
 public final class Nursery {
@@ -9,49 +9,50 @@ public final class Nursery {
     private static final int LARGEST_CHUNK = 32 * 1024;
 
     private final Arena arena;
-    private final int end;
+    private final long end;
     private final boolean checking;
 
     /** Only divides the memory among threads: a pause orders one use of a chunk before the next. */
-    private final AtomicInteger top = new AtomicInteger();
+    private final AtomicLong top = new AtomicLong();
 
-    private int bottom;
+    private long bottom;
 
-    public Nursery(Arena arena, int end, boolean checking) {
+    public Nursery(Arena arena, boolean checking) {
         this.arena = arena;
-        this.end = end;
+        this.end = arena.nurseryEnd;
         this.checking = checking;
+        arena.extendTo(end);
         if (checking) {
             arena.poison(0, end);
         }
     }
 
-    public int usedBytes() {
+    public long usedBytes() {
         return top.get() - bottom;
     }
 
     /** Returns the footprint above which an object is allocated in the old space. */
-    public int largestObject() {
+    public long largestObject() {
         return Math.min(LARGEST_CHUNK, end / 8);
     }
 
     /** Returns how much a context may take beyond its present need: in checking mode, nothing. */
-    public int largestChunk() {
+    public long largestChunk() {
         return checking ? 0 : largestObject();
     }
 
-    public boolean hasRoom(int length) {
+    public boolean hasRoom(long length) {
         return length <= end - top.get();
     }
 
-    public boolean isUsed(int from, int to) {
+    public boolean isUsed(long from, long to) {
         return from >= bottom && to <= top.get();
     }
 
     /** Returns the start of {@code length} bytes, or {@link Arena#NO_ROOM}. Any running context may call it. */
-    public int claim(int length) {
+    public long claim(long length) {
         while (true) {
-            int start = top.get();
+            long start = top.get();
             if (length > end - start) {
                 return Arena.NO_ROOM;
             }
@@ -68,5 +69,14 @@ public final class Nursery {
         }
         bottom = checking && hasRoom(end / 2) ? top.get() : 0;
         top.set(bottom);
+    }
+
+    /** Frees all but the first {@code bytes}, into which a compaction has slid the survivors. */
+    public void keepOnly(long bytes) {
+        if (checking) {
+            arena.poison(bytes, top.get());
+        }
+        bottom = 0;
+        top.set(bytes);
     }
 }

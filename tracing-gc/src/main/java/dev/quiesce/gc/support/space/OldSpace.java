@@ -3,69 +3,112 @@ package dev.quiesce.gc.support.space;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Bitmap;
 import dev.quiesce.gc.support.memory.Header;
+import dev.quiesce.gc.support.memory.NativeMemory;
 
 /**
- * The memory of promoted and large objects, which stay where they are put. Guarded by the heap's lock.
+ * The memory of promoted and large objects, which only a compaction moves. Guarded by the heap's lock.
  *
  * <p>Two bitmaps cover the whole extent of each object: one for memory in use, one for memory marked in this cycle.
- * Sweeping a page is their intersection. It reads no object, and clears the marks as it goes. Memory that is claimed
- * ahead of the sweep is marked at once, so that it survives the cycle; behind the sweep, and between cycles, no mark
- * is set.
+ * Sweeping a page puts the marks in place of the other. It reads no object. Memory that is claimed ahead of the
+ * sweep is marked at once, so that it survives the cycle; behind the sweep, and between cycles, no mark is set.
  */
 public final class OldSpace {
     /** Smaller holes are used last: each costs a search, and holds only a few objects. */
     private static final int PREFERRED_HOLE = 256;
 
+    /** Below the old space, it holds the young objects that the last full collection found alive. */
+    public final Bitmap used;
+
+    public final Bitmap marks;
+
+    /** Lent to the marker and the compactor. It grows with the heap, so neither can fail for want of it. */
+    public final Bitmap spare;
+
     private final Arena arena;
-    private final int start;
-    private final int end;
+    private final long start;
+    private final long end;
     private final boolean checking;
-    private final Bitmap used;
-    private final Bitmap marks;
     private final HoleIndex holes;
 
-    private int usedBytes;
+    /** The memory below this address, and its part of each table, has been taken. */
+    private long taken;
 
-    /** Nothing at or above this address has ever been used. */
-    private int highWater;
+    private long usedBytes;
+
+    /** Nothing at or above this address is in use. */
+    private long highWater;
 
     /** Where the sweep of this cycle has yet to reach; {@code end} between cycles. */
-    private int unswept;
+    private long unswept;
 
     /** In checking mode, where the next search begins, so that freed memory stays poisoned for as long as it can. */
-    private int rover;
+    private long rover;
 
-    public OldSpace(Arena arena, int start, int end, boolean checking) {
+    public OldSpace(Arena arena, boolean checking) {
         this.arena = arena;
-        this.start = start;
-        this.end = end;
+        this.start = arena.nurseryEnd;
+        this.end = arena.capacity;
         this.checking = checking;
-        used = new Bitmap(end);
-        marks = new Bitmap(end);
-        holes = new HoleIndex(used, end);
-        holes.update(start, end);
+        used = new Bitmap(arena.memory, end);
+        marks = new Bitmap(arena.memory, end);
+        spare = new Bitmap(arena.memory, end);
+        holes = new HoleIndex(arena.memory, used, end);
+        extendBitmaps(start);
+        taken = start;
         highWater = start;
         unswept = end;
         rover = start;
     }
 
-    public int capacity() {
+    public long capacity() {
         return end - start;
     }
 
-    public int usedBytes() {
+    public long usedBytes() {
         return usedBytes;
     }
 
-    /** Returns the start of a hole of at least {@code length} bytes, or {@link Arena#NO_ROOM}. */
-    public int findHole(int length) {
-        int hole = checking ? holes.scan(rover, end, length) : holes.find(Math.max(length, PREFERRED_HOLE));
-        return hole == Arena.NO_ROOM ? holes.find(length) : hole;
+    /** Returns the end of the last page that may be in use. */
+    public long top() {
+        return (highWater + HoleIndex.PAGE - 1) & -HoleIndex.PAGE;
+    }
+
+    /** Returns the start of a hole of at least {@code length} bytes, growing if need be, or {@link Arena#NO_ROOM}. */
+    public long findHole(long length) {
+        long hole = checking ? holes.scan(rover, taken, length) : holes.find(Math.max(length, PREFERRED_HOLE));
+        if (hole == Arena.NO_ROOM) {
+            hole = holes.find(length);
+        }
+        while (hole == Arena.NO_ROOM && length <= capacity() - usedBytes && growTo(taken + 1)) {
+            hole = holes.find(length);
+        }
+        return hole;
+    }
+
+    /** Grows before a pause that may promote {@code bytes}, so that it seldom has to grow within one. */
+    public void growAhead(long bytes) {
+        growTo(Math.min(end, highWater + Math.min(bytes, Arena.SEGMENT)));
+    }
+
+    /** Takes the memory below an address, and returns false if that is beyond the capacity or is refused. */
+    public boolean growTo(long address) {
+        try {
+            while (taken < address && address <= end) {
+                long to = Math.min(end, (taken + Arena.SEGMENT) & -Arena.SEGMENT);
+                arena.extendTo(to);
+                extendBitmaps(to);
+                holes.extend(taken, to);
+                taken = to;
+            }
+        } catch (NativeMemory.Refused e) {
+            return false; // The refusal is kept, for an allocation that finds no other way.
+        }
+        return address <= end;
     }
 
     /** Claims a hole, or its first {@code most} bytes, and returns the end of what it claimed. */
-    public int claim(int hole, int most) {
-        int to = used.nextSet(hole, hole + Math.min(most, end - hole));
+    public long claim(long hole, long most) {
+        long to = used.nextSet(hole, hole + Math.min(most, taken - hole));
         used.set(hole, to);
         marks.set(Math.max(hole, unswept), to);
         holes.update(hole, to);
@@ -76,7 +119,7 @@ public final class OldSpace {
     }
 
     /** Gives back memory that was claimed during this pause. */
-    public void release(int from, int to) {
+    public void release(long from, long to) {
         if (from < to) {
             used.clear(from, to);
             marks.clear(from, to);
@@ -86,12 +129,12 @@ public final class OldSpace {
         }
     }
 
-    public boolean isUsed(int address) {
+    public boolean isUsed(long address) {
         return used.get(address);
     }
 
-    public boolean isUsed(int from, int to) {
-        return to <= end && used.nextClear(from, to) == to;
+    public boolean isUsed(long from, long to) {
+        return to <= taken && used.nextClear(from, to) == to;
     }
 
     public boolean isMarked(long object) {
@@ -99,12 +142,12 @@ public final class OldSpace {
     }
 
     /** Marks an object. A full collection marks young ones too. */
-    public void mark(long object, int footprint) {
+    public void mark(long object, long footprint) {
         marks.set(Header.startOf(object), Header.startOf(object) + footprint);
     }
 
     /** Returns whether the rest of the sweep would free any of this range. */
-    public boolean wouldSweep(int from, int to) {
+    public boolean wouldSweep(long from, long to) {
         return marks.nextClear(Math.max(from, unswept), to) < to;
     }
 
@@ -118,20 +161,37 @@ public final class OldSpace {
         unswept = end;
     }
 
-    public void clearYoungMarks() {
-        marks.clear(0, start);
+    /** Ends a cycle that traced through the nursery. */
+    public void sweepYoungMarks() {
+        used.takeOver(marks, 0, start);
+    }
+
+    /** Takes note that a compaction has left {@code bytes} in use, all together, {@code gap} from the bottom. */
+    public void compacted(long gap, long bytes) {
+        long newTop = start + gap + bytes;
+        if (checking) {
+            arena.poison(start, start + gap);
+            arena.poison(newTop, highWater);
+        }
+        used.clear(start, start + gap);
+        used.set(start + gap, newTop);
+        used.clear(newTop, highWater);
+        if (Math.max(highWater, newTop) > start) {
+            holes.update(start, Math.max(highWater, newTop));
+        }
+        usedBytes = bytes;
+        highWater = newTop;
+        rover = newTop;
     }
 
     /** Sweeps up to {@code pages} pages, and returns whether that ended the cycle. */
     public boolean sweep(long pages) {
-        int from = unswept;
-        int to =
-                from + HoleIndex.PAGE * (int) Math.min(pages, (highWater - from + HoleIndex.PAGE - 1) / HoleIndex.PAGE);
+        long from = unswept;
+        long to = from + HoleIndex.PAGE * Math.min(pages, (top() - from) / HoleIndex.PAGE);
         if (checking) {
             poisonUnmarked(from, to);
         }
-        int freed = used.retain(marks, from, to);
-        marks.clear(from, to);
+        long freed = used.takeOver(marks, from, to);
         if (freed > 0) {
             holes.update(from, to);
             usedBytes -= freed;
@@ -140,12 +200,18 @@ public final class OldSpace {
         return unswept == end;
     }
 
-    private void poisonUnmarked(int from, int to) {
-        int run = used.nextSet(from, to);
+    private void extendBitmaps(long to) {
+        used.extendTo(to);
+        marks.extendTo(to);
+        spare.extendTo(to);
+    }
+
+    private void poisonUnmarked(long from, long to) {
+        long run = used.nextSet(from, to);
         while (run < to) {
-            int runEnd = used.nextClear(run, to);
-            int dead = marks.nextClear(run, runEnd);
-            int deadEnd = marks.nextSet(dead, runEnd);
+            long runEnd = used.nextClear(run, to);
+            long dead = marks.nextClear(run, runEnd);
+            long deadEnd = marks.nextSet(dead, runEnd);
             arena.poison(dead, deadEnd);
             run = used.nextSet(deadEnd, to);
         }

@@ -1,14 +1,14 @@
 package dev.quiesce.gc.support.trace;
 
-import dev.quiesce.gc.ObjectScanner;
 import dev.quiesce.gc.SlotHandle;
-import dev.quiesce.gc.Visitor;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
 import dev.quiesce.gc.support.memory.LongList;
+import dev.quiesce.gc.support.memory.NativeMemory;
 import dev.quiesce.gc.support.space.OldSpace;
 import dev.quiesce.gc.support.world.RememberedSet;
 import dev.quiesce.gc.support.world.Resources;
+import dev.quiesce.gc.support.world.StackRoom;
 import dev.quiesce.gc.support.world.World;
 import java.util.function.LongUnaryOperator;
 
@@ -19,50 +19,41 @@ import java.util.function.LongUnaryOperator;
  * the originals, the remembered slots, and the memory it has claimed. Each is logged, and can be put back without
  * calling the client. So if the old space fills or the client throws, the heap is left exactly as it was.
  */
-public final class Evacuator implements Visitor {
+public final class Evacuator implements Scan.Edges {
     /** Copies are bumped into a claim of up to this size; what is left of it goes back. */
     private static final int CLAIM = 32 * 1024;
-
-    /** Up to this size a loop beats the set-up of a bulk copy. */
-    private static final int SMALL_COPY = 64;
 
     private final Arena arena;
     private final OldSpace old;
     private final World world;
     private final RememberedSet remembered;
     private final Resources resources;
-    private final ObjectScanner scanner;
+    private final Scan scan;
     private final LongUnaryOperator survivor = this::survivor;
+    private final LongUnaryOperator copyRoot = this::copyRoot;
+    private final Scan.Edges inOldObject = this::visitOld;
 
     /** The objects copied so far, which is also the queue of copies to scan. */
-    private final LongList originals = new LongList();
+    private final LongList originals;
 
-    /** Pairs of an address and the word that it held. */
-    private final LongList savedWords = new LongList();
+    /** Pairs of the address of a word in an old object, and what it was. */
+    private final LongList savedWords;
 
-    /** Pairs of a start and an end: the filled parts of earlier claims. */
-    private final LongList filled = new LongList();
-
-    private int claimStart;
-    private int top;
-    private int limit;
+    private long top;
+    private long limit;
     private boolean movingOld;
     private boolean outOfRoom;
     private boolean torn;
 
-    public Evacuator(
-            Arena arena,
-            OldSpace old,
-            World world,
-            RememberedSet remembered,
-            Resources resources,
-            ObjectScanner scanner) {
+    public Evacuator(Arena arena, OldSpace old, World world, RememberedSet remembered, Resources resources, Scan scan) {
         this.arena = arena;
         this.old = old;
         this.world = world;
         this.remembered = remembered;
         this.resources = resources;
-        this.scanner = scanner;
+        this.scan = scan;
+        originals = new LongList(arena.memory);
+        savedWords = new LongList(arena.memory);
     }
 
     /**
@@ -71,6 +62,9 @@ public final class Evacuator implements Visitor {
      * @param movingOld whether to move old objects too, as checking mode does
      */
     public boolean evacuate(boolean movingOld) {
+        if (remembered.isIncomplete() && !movingOld) {
+            return false;
+        }
         this.movingOld = movingOld;
         outOfRoom = false;
         boolean copied = false;
@@ -78,6 +72,8 @@ public final class Evacuator implements Visitor {
         try {
             copyReachable();
             copied = !outOfRoom;
+        } catch (NativeMemory.Refused e) {
+            return false; // No memory for the logs. A compaction needs none.
         } finally {
             torn = true;
             arena.setEvacuating(false);
@@ -89,8 +85,6 @@ public final class Evacuator implements Visitor {
             }
             originals.clear();
             savedWords.clear();
-            filled.clear();
-            claimStart = 0;
             top = 0;
             limit = 0;
             torn = false;
@@ -98,44 +92,59 @@ public final class Evacuator implements Visitor {
         return copied;
     }
 
-    /** Returns whether the JVM ran out of memory or stack in the middle of a commit or a rollback. */
+    /** Returns whether the JVM failed in the middle of a commit or a rollback. */
     public boolean isTorn() {
         return torn;
     }
 
     @Override
-    public boolean edge(long object, SlotHandle slot) {
-        long reference = slot.readReference();
-        if (moves(reference)) {
-            slot.writeReference(copyOf(reference));
-        }
-        return !outOfRoom;
+    public long visit(long object, long address, long reference) {
+        return moves(reference) ? copyOf(reference) : KEEP;
     }
 
     private void copyReachable() {
-        world.replaceRoots(root -> {
-            if (moves(root)) {
-                copyOf(root);
-            }
-            return root;
-        });
+        world.replaceRoots(copyRoot);
         if (!movingOld) {
-            remembered.slots().forEach(this::updateRemembered);
+            updateRemembered();
         }
-        for (int next = 0; next < originals.size() && !outOfRoom; next++) {
-            boolean complete =
-                    scanner.start(this, survivor(originals.get(next))).complete();
-            while (!complete && !outOfRoom) {
-                complete = scanner.resume(this).complete();
-            }
+        for (long next = 0; next < originals.size() && !outOfRoom; next++) {
+            scan.all(this, Header.copy(arena.word(Header.startOf(originals.get(next)))));
         }
     }
 
-    private void updateRemembered(SlotHandle slot) {
-        int address = (int) slot.toAddress() & -Long.BYTES;
-        savedWords.add(address);
-        savedWords.add(arena.word(address));
-        edge(Arena.NULL, slot);
+    /** The root itself changes only in the commit. */
+    private long copyRoot(long root) {
+        if (moves(root)) {
+            copyOf(root);
+        }
+        return root;
+    }
+
+    private void updateRemembered() {
+        for (int index = 0; index < remembered.slotCount(); index++) {
+            long address = remembered.address(index);
+            SlotHandle handle = remembered.handle(index);
+            long copy = visitOld(Arena.NULL, address, handle == null ? arena.word(address) : handle.readReference());
+            if (copy == KEEP) {
+                continue;
+            }
+            if (handle == null) {
+                arena.setWord(address, copy);
+            } else {
+                handle.writeReference(copy);
+            }
+        }
+        for (int index = remembered.slotCount(); index < remembered.size(); index++) {
+            scan.all(inOldObject, Header.objectAt(remembered.address(index)));
+        }
+    }
+
+    private long visitOld(long object, long address, long reference) {
+        if (moves(reference)) {
+            savedWords.add(address & -Long.BYTES);
+            savedWords.add(arena.word(address & -Long.BYTES));
+        }
+        return visit(object, address, reference);
     }
 
     private boolean moves(long reference) {
@@ -146,39 +155,34 @@ public final class Evacuator implements Visitor {
     private long copyOf(long object) {
         long header = arena.header(object);
         if (Header.isForwarded(header)) {
-            return Header.value(header);
+            return Header.copy(header);
         }
-        int footprint = Header.footprint(Header.isLive(header) ? Header.value(header) : arena.sizeOf(object));
+        long footprint = Header.footprint(Header.isLive(header) ? Header.size(header) : arena.sizeOf(object));
         if (footprint > limit - top && !claim(footprint)) {
             return object;
         }
-        int from = Header.startOf(object);
-        int to = top;
-        top += footprint;
-        if (footprint <= SMALL_COPY) {
-            for (int offset = 0; offset < footprint; offset += Long.BYTES) {
-                arena.setWord(to + offset, arena.word(from + offset));
-            }
-        } else {
-            arena.copy(from, to, footprint);
-        }
+        long copy = Header.objectAt(top);
+        arena.copy(Header.startOf(object), top, footprint);
         originals.add(object);
-        arena.setWord(from, Header.forwarded(Header.objectAt(to)));
-        return Header.objectAt(to);
+        arena.setWord(Header.startOf(object), Header.forwarded(copy));
+        top += footprint;
+        return copy;
     }
 
-    private boolean claim(int footprint) {
+    /** The client's frames are on the stack here, so this needs a check of its own that there is room for ours. */
+    private boolean claim(long footprint) {
+        if (outOfRoom) {
+            return false;
+        }
+        StackRoom.require();
         old.release(top, limit);
         limit = top;
-        int hole = outOfRoom ? Arena.NO_ROOM : old.findHole(footprint);
+        long hole = old.findHole(footprint);
         if (hole == Arena.NO_ROOM) {
             outOfRoom = true;
             return false;
         }
-        filled.add(claimStart);
-        filled.add(top);
         limit = old.claim(hole, Math.max(footprint, CLAIM));
-        claimStart = hole;
         top = hole;
         return true;
     }
@@ -189,27 +193,35 @@ public final class Evacuator implements Visitor {
             return reference;
         }
         long header = arena.word(Header.startOf(reference));
-        return Header.isForwarded(header) ? Header.value(header) : Arena.NULL;
+        return Header.isForwarded(header) ? Header.copy(header) : Arena.NULL;
     }
 
     private void commit() {
         world.replaceRoots(survivor);
-        resources.relocate(survivor, movingOld);
-        remembered.slots().clear();
+        resources.promote(survivor, movingOld);
+        remembered.reset(false);
     }
 
     private void rollBack() {
-        for (int index = 0; index < originals.size(); index++) {
+        long runStart = 0;
+        long runEnd = 0;
+        for (long index = 0; index < originals.size(); index++) {
             long original = originals.get(index);
-            arena.setWord(Header.startOf(original), arena.header(survivor(original)));
+            long copy = survivor(original);
+            if (copy != Arena.NULL) { // The last may have been logged and no more.
+                long header = arena.header(copy);
+                arena.setWord(Header.startOf(original), header);
+                if (Header.startOf(copy) != runEnd) {
+                    old.release(runStart, runEnd);
+                    runStart = Header.startOf(copy);
+                }
+                runEnd = Header.startOf(copy) + Header.footprint(Header.size(header));
+            }
         }
-        // Newest first, since two narrow slots may share a word. A pair that was cut short had changed nothing.
-        for (int index = (savedWords.size() & -2) - 2; index >= 0; index -= 2) {
-            arena.setWord((int) savedWords.get(index), savedWords.get(index + 1));
-        }
-        old.release(claimStart, top);
-        for (int index = 0; index + 1 < filled.size(); index += 2) {
-            old.release((int) filled.get(index), (int) filled.get(index + 1));
+        old.release(runStart, runEnd);
+        // Newest first, since two narrow slots may share a word.
+        for (long index = (savedWords.size() & -2) - 2; index >= 0; index -= 2) {
+            arena.setWord(savedWords.get(index), savedWords.get(index + 1));
         }
     }
 }

@@ -1,16 +1,14 @@
 package dev.quiesce.gc.support.trace;
 
-import dev.quiesce.gc.ObjectScanner;
-import dev.quiesce.gc.ScanResult;
-import dev.quiesce.gc.SlotHandle;
-import dev.quiesce.gc.Visitor;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
-import dev.quiesce.gc.support.memory.LongList;
+import dev.quiesce.gc.support.memory.WorkList;
 import dev.quiesce.gc.support.space.OldSpace;
 import dev.quiesce.gc.support.world.BarrierLog;
 import dev.quiesce.gc.support.world.Resources;
 import dev.quiesce.gc.support.world.World;
+import java.util.function.LongPredicate;
+import java.util.function.LongUnaryOperator;
 
 /**
  * Collects the old space in slices, each within a pause and a budget: it marks, then sifts the owners of resources,
@@ -22,11 +20,14 @@ import dev.quiesce.gc.support.world.World;
  * else that is older. So roots and young objects are never looked at again, and marking is over as soon as the stack
  * and the barrier logs are empty together: there is no final pause of unbounded length.
  */
-public final class OldCycle implements Visitor, BarrierLog.Marker {
+public final class OldCycle implements Scan.Edges, BarrierLog.Marker {
     // Budgets are in bytes scanned. Other work is priced by the time it takes, relative to scanning.
     private static final int OBJECT_COST = 24;
     private static final int RESOURCE_COST = 32;
     private static final int PAGE_COST = 256;
+
+    /** That of an array of 4-byte slots, each of which leads to a new object. */
+    private static final int MOST_COST_PER_BYTE = 4;
 
     private enum Phase {
         IDLE,
@@ -39,10 +40,12 @@ public final class OldCycle implements Visitor, BarrierLog.Marker {
     private final OldSpace old;
     private final World world;
     private final Resources resources;
-    private final ObjectScanner scanner;
+    private final Scan scan;
+    private final LongPredicate isMarked;
+    private final LongUnaryOperator markRoot = this::markRoot;
 
     /** Objects that are marked but not yet scanned. */
-    private final LongList stack = new LongList();
+    private final WorkList stack;
 
     /** Changes only in a pause, so running contexts may read it without the lock. */
     private Phase phase = Phase.IDLE;
@@ -52,12 +55,14 @@ public final class OldCycle implements Visitor, BarrierLog.Marker {
     private long budget;
     private long markedBytes;
 
-    public OldCycle(Arena arena, OldSpace old, World world, Resources resources, ObjectScanner scanner) {
+    public OldCycle(Arena arena, OldSpace old, World world, Resources resources, Scan scan) {
         this.arena = arena;
         this.old = old;
         this.world = world;
         this.resources = resources;
-        this.scanner = scanner;
+        this.scan = scan;
+        isMarked = old::isMarked;
+        stack = new WorkList(old.spare);
     }
 
     public boolean isIdle() {
@@ -74,30 +79,51 @@ public final class OldCycle implements Visitor, BarrierLog.Marker {
         return markedBytes;
     }
 
+    @Override
+    public boolean hasMissed(long reference) {
+        if (phase != Phase.SIFTING) {
+            return false;
+        }
+        synchronized (world) {
+            return !old.isMarked(reference);
+        }
+    }
+
     /** Starts a cycle. The nursery must be empty. */
     public void begin() {
-        cancelOnFailure(() -> markRoots(false));
+        markRoots(false);
     }
 
     /** Does about {@code bytes} of work, and returns whether that ended the cycle. */
     public boolean advance(long bytes) {
-        cancelOnFailure(() -> work(bytes));
+        budget = bytes;
+        if (phase == Phase.MARKING && mark()) {
+            phase = Phase.SIFTING;
+            resources.beginSifting();
+        }
+        long left = Math.max(0, budget);
+        if (phase == Phase.SIFTING && resources.sift(1 + left / RESOURCE_COST, isMarked)) {
+            phase = Phase.SWEEPING;
+        }
+        if (phase == Phase.SWEEPING && old.sweep(1 + left / PAGE_COST)) {
+            phase = Phase.IDLE;
+        }
         return isIdle();
     }
 
     /** Replaces any cycle under way with a whole one. It traces through the nursery, which need not be empty. */
     public void runWhole() {
+        if (phase == Phase.SIFTING) {
+            // Or else a weak root could bring back an object that has lost its resource.
+            resources.sift(Long.MAX_VALUE, isMarked);
+        }
         if (!isIdle()) {
             cancel();
         }
-        cancelOnFailure(() -> {
-            markRoots(true);
-            while (!isIdle()) {
-                work(Long.MAX_VALUE);
-            }
-            resources.siftYoung(old::isMarked);
-        });
-        old.clearYoungMarks();
+        markRoots(true);
+        while (!advance(Long.MAX_VALUE)) {}
+        resources.siftYoung(isMarked);
+        old.sweepYoungMarks();
     }
 
     /** Marks the object, unless it is null, or young and so newer than the snapshot. */
@@ -106,9 +132,9 @@ public final class OldCycle implements Visitor, BarrierLog.Marker {
         if (reference == Arena.NULL || (!tracingYoung && arena.isYoung(reference))) {
             return;
         }
-        int footprint = Header.footprint(arena.sizeOf(reference));
+        long footprint = Header.footprint(arena.sizeOf(reference));
         if (!old.isMarked(reference)) {
-            stack.add(reference);
+            stack.push(reference);
             old.mark(reference, footprint);
             markedBytes += footprint;
             budget -= OBJECT_COST / 2;
@@ -116,11 +142,17 @@ public final class OldCycle implements Visitor, BarrierLog.Marker {
     }
 
     @Override
-    public boolean edge(long object, SlotHandle slot) {
-        keepAlive(slot.readReference());
-        return budget > 0;
+    public long visit(long object, long address, long reference) {
+        keepAlive(reference);
+        return KEEP;
     }
 
+    private long markRoot(long root) {
+        keepAlive(root);
+        return root;
+    }
+
+    /** Marks that were left half made must never reach the sweep. Nothing has been freed on their strength. */
     private void cancel() {
         phase = Phase.IDLE;
         scanPaused = false;
@@ -132,52 +164,28 @@ public final class OldCycle implements Visitor, BarrierLog.Marker {
         this.tracingYoung = tracingYoung;
         phase = Phase.MARKING;
         markedBytes = 0;
-        old.beginCycle();
-        world.replaceRoots(root -> {
-            keepAlive(root);
-            return root;
-        });
-    }
-
-    private void work(long bytes) {
-        budget = bytes;
-        if (phase == Phase.MARKING && mark()) {
-            phase = Phase.SIFTING;
-            resources.beginSifting();
-        }
-        long left = Math.max(0, budget);
-        if (phase == Phase.SIFTING && resources.sift(1 + left / RESOURCE_COST, old::isMarked)) {
-            phase = Phase.SWEEPING;
-        }
-        if (phase == Phase.SWEEPING && old.sweep(1 + left / PAGE_COST)) {
-            phase = Phase.IDLE;
+        try {
+            old.beginCycle();
+            world.replaceRoots(markRoot);
+        } catch (Throwable failure) {
+            cancel();
+            throw failure;
         }
     }
 
     /** Scans until the budget is spent, and returns whether nothing is left to scan. */
     private boolean mark() {
-        while (scanPaused || !stack.isEmpty()) {
-            if (budget <= 0) {
-                return false;
-            }
-            if (scanPaused) {
-                charge(scanner.resume(this, budget));
-            } else {
-                charge(scanner.start(this, stack.removeLast(), budget));
-            }
-        }
-        return true;
-    }
-
-    private void charge(ScanResult result) {
-        scanPaused = !result.complete();
-        budget -= result.bytesScanned() + OBJECT_COST / 2;
-    }
-
-    /** Marks that a scanner left half made must never reach the sweep. Nothing has been freed on their strength. */
-    private void cancelOnFailure(Runnable step) {
         try {
-            step.run();
+            while (scanPaused || !stack.isEmpty()) {
+                if (budget <= 0) {
+                    return false;
+                }
+                long step = 1 + budget / MOST_COST_PER_BYTE;
+                long scanned = scanPaused ? scan.resume(this, step) : scan.start(this, stack.pop(), step);
+                scanPaused = scan.isPaused();
+                budget -= scanned + OBJECT_COST / 2;
+            }
+            return true;
         } catch (Throwable failure) {
             cancel();
             throw failure;

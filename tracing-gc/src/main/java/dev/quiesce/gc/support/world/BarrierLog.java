@@ -2,12 +2,12 @@ package dev.quiesce.gc.support.world;
 
 import dev.quiesce.gc.SlotHandle;
 import dev.quiesce.gc.support.memory.Arena;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
- * What one context's stores into old objects have to tell the collector. It is handed over when it fills and at every
- * pause, so all its entries date from the present phase.
+ * What one context's stores into old objects, and its reads of weak roots, have to tell the collector. It is handed
+ * over when it fills and at every pause, so all its entries date from the present phase.
  */
 public final class BarrierLog {
     /** Large enough to make the lock rare, and small enough that emptying every log adds little to a pause. */
@@ -17,17 +17,24 @@ public final class BarrierLog {
     public interface Marker {
         boolean isMarking();
 
+        /** Needs the lock. */
         void keepAlive(long reference);
+
+        /** Returns whether marking has ended without finding an old object that a weak root still holds. */
+        boolean hasMissed(long reference);
     }
 
     private final Arena arena;
     private final Marker marker;
     private final Runnable whenFull;
-    private final List<SlotHandle> slots = new ArrayList<>();
-    private final long[] overwritten = new long[CAPACITY];
-    private int overwrittenCount;
+    private final long[] objects = new long[CAPACITY];
+    private final long[] addresses = new long[CAPACITY];
+    private final @Nullable SlotHandle[] handles = new SlotHandle[CAPACITY];
+    private final long[] kept = new long[CAPACITY];
+    private int slotCount;
+    private int keptCount;
 
-    public BarrierLog(Arena arena, Marker marker, Runnable whenFull) {
+    BarrierLog(Arena arena, Marker marker, Runnable whenFull) {
         this.arena = arena;
         this.marker = marker;
         this.whenFull = whenFull;
@@ -44,27 +51,48 @@ public final class BarrierLog {
         return arena.isYoung(value) && !arena.isYoung(previous);
     }
 
-    public void remember(SlotHandle slot) {
-        if (slots.size() == CAPACITY) {
+    /** Remembers a slot. A plain one needs no handle. */
+    public void remember(long object, long address, @Nullable SlotHandle handle) {
+        if (slotCount == CAPACITY) {
             whenFull.run();
         }
-        slots.add(slot);
+        objects[slotCount] = object;
+        handles[slotCount] = handle;
+        addresses[slotCount++] = address;
     }
 
-    /** Needs the lock, and either the owner's thread or a stopped owner. */
+    /**
+     * Returns what the program may have of a weak root's reference. The marker's snapshot does not include it, so it is
+     * reported as if a slot had lost it; once marking is over, it is too late for that.
+     */
+    public long strengthen(long reference) {
+        if (!arena.isOld(reference)) {
+            return reference;
+        }
+        if (marker.isMarking()) {
+            keep(reference);
+        }
+        return marker.hasMissed(reference) ? Arena.NULL : reference;
+    }
+
+    /** Needs the lock, and either the owner's thread or a stopped owner. If it throws, it may be repeated. */
     public void drainTo(RememberedSet remembered) {
-        slots.forEach(remembered::add);
-        slots.clear();
-        for (; overwrittenCount > 0; overwrittenCount--) {
-            marker.keepAlive(overwritten[overwrittenCount - 1]);
+        for (int index = 0; index < slotCount; index++) {
+            remembered.add(objects[index], addresses[index], handles[index]);
+        }
+        int drained = slotCount;
+        slotCount = 0;
+        Arrays.fill(handles, 0, drained, null);
+        for (; keptCount > 0; keptCount--) {
+            marker.keepAlive(kept[keptCount - 1]);
         }
     }
 
-    private void keep(long previous) {
-        if (overwrittenCount == CAPACITY) {
+    private void keep(long reference) {
+        if (keptCount == CAPACITY) {
             whenFull.run();
         }
-        arena.sizeOf(previous); // A slot that holds rubbish is reported to this thread, not in some later pause.
-        overwritten[overwrittenCount++] = previous;
+        arena.sizeOf(reference); // A slot that holds rubbish is reported to this thread, not in some later pause.
+        kept[keptCount++] = reference;
     }
 }

@@ -17,8 +17,8 @@ public final class Mutator {
     /** Whether a pause must wait for this context: see {@link World}. */
     public volatile boolean running;
 
-    /** The nanoseconds of a pause that this thread made and the listener has not had, or zero. */
-    public long unreportedPause;
+    /** Its place in the world's list. */
+    int index;
 
     public Mutator(
             Arena arena,

@@ -4,50 +4,64 @@ import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.gc.support.memory.Arena;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.Queue;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongUnaryOperator;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A heap's contexts and roots, its lock, and the protocol that stops them.
+ * A heap's contexts and roots, and the protocol that stops them. Its monitor is the heap's lock: unlike a call to
+ * {@code unlock}, leaving a monitor cannot overflow the stack.
  *
- * <p>A context is <em>running</em> while it may hold bare references. It starts and stops running only under the lock,
- * and cannot start while there is a stopper. The stopper lets go of the lock while it waits for the others, so running
- * contexts can always take it, and then holds it for the whole pause. The lock thus orders all that a context did
- * before a pause, and all that the collector did before the context's next step.
+ * <p>A context is <em>running</em> while it may hold bare references. It starts running only under the lock, and not
+ * while there is a stopper. The stopper waits for the others without the lock, so running contexts can always take it,
+ * and then holds it for the whole pause. What a context did before a pause is ordered by its store to {@code running},
+ * and what the collector did is ordered before the context's next step by the lock.
+ *
+ * <p>Threads that find a stopper queue up, and go on in order, or one that collects in a loop could keep them waiting for
+ * ever. Nobody waits inside the monitor, where before JDK 24 a virtual thread would keep its carrier from the stopper.
  */
 public final class World {
+    /** Work for which the world may have to stop. Both methods are called under the lock. */
+    public interface Pause {
+        /** Called when there is no stopper, with the others still running. */
+        boolean isNeeded();
+
+        /** Called while no other context runs. */
+        void run();
+    }
+
     /** As for a stalled reader: far beyond any scheduling delay. */
     private static final long STALL_SECONDS = 10;
 
     private static final String STALL_WARNING = "Thread {} has held up a heap for " + STALL_SECONDS
             + " s; call safepoint() in long loops, and offline() before blocking. It is now:{}";
 
-    /** Fair, so that contexts woken after one pause get going before the next begins. */
-    private final ReentrantLock lock = new ReentrantLock(true);
+    /** A waiter looks again this often, in case the thread that was to wake it ran out of stack. */
+    private static final long RECHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
-    private final Condition resumed = lock.newCondition();
-    private final Map<Thread, Mutator> contexts = new LinkedHashMap<>();
-    private final Set<AtomicLong> sharedRoots = new LinkedHashSet<>();
+    private final Map<Thread, Mutator> byThread = new HashMap<>();
+    private final List<Mutator> contexts = new ArrayList<>();
+    private final Queue<Thread> waiting = new ArrayDeque<>();
+    private final Cell sharedRoots = Cell.ring();
+    private final BooleanSupplier stoppedOrStalled = this::isStoppedOrStalled;
 
     /** Written under the lock. Safepoints poll it without, and take the lock if they see a thread. */
     private volatile @Nullable Thread stopper;
 
     /** Written under the lock, and read without it only to choose a message. */
     private volatile boolean closed;
+
+    // The context that the stopper is waiting for, and since when. They are fields so that waiting makes no garbage.
+    private @Nullable Mutator awaited;
+    private long awaitedSince;
 
     public boolean stopRequested() {
         return stopper != null;
@@ -57,148 +71,206 @@ public final class World {
         return closed;
     }
 
-    public void runLocked(Runnable action) {
-        lock.lock();
-        try {
-            action.run();
-        } finally {
-            lock.unlock();
-        }
+    public synchronized void addRoot(Cell root) {
+        root.moveTo(sharedRoots);
     }
 
-    public <T extends @Nullable Object> T callLocked(Supplier<T> action) {
-        lock.lock();
-        try {
-            return action.get();
-        } finally {
-            lock.unlock();
-        }
+    public synchronized void removeRoot(Cell root) {
+        root.unlink();
     }
 
-    public void addRoot(AtomicLong root) {
-        runLocked(() -> sharedRoots.add(root));
+    public synchronized @Nullable Mutator currentContext() {
+        return byThread.get(Thread.currentThread());
     }
 
-    public void removeRoot(AtomicLong root) {
-        runLocked(() -> sharedRoots.remove(root));
-    }
-
-    // The rest needs the lock.
-
-    public Collection<Mutator> contexts() {
-        return contexts.values();
-    }
-
-    public @Nullable Mutator currentContext() {
-        return contexts.get(Thread.currentThread());
-    }
-
+    /** Adds a context of the calling thread, and sets it running. If this throws, it holds up nobody. */
     public void add(Mutator context) {
-        if (currentContext() != null) {
-            throw new IllegalStateException("Thread " + Threads.describe(context.thread)
-                    + " already has a context on this heap, and a second would wait for it for ever; share the first");
+        StackRoom.require();
+        synchronized (this) {
+            if (currentContext() != null) {
+                throw new IllegalStateException("Thread " + Threads.describe(context.thread) + " already has a context"
+                        + " on this heap, and a second would wait for it for ever; share the first");
+            }
+            context.index = contexts.size();
+            contexts.add(context);
         }
-        enter(context);
-        contexts.put(context.thread, context);
-    }
-
-    public void remove(Mutator context) {
-        contexts.remove(context.thread);
+        try {
+            synchronized (this) {
+                byThread.put(context.thread, context);
+            }
+            enter(context);
+        } finally {
+            if (!context.running) {
+                remove(context);
+            }
+        }
     }
 
     /** Waits out any pause and sets the context running, or throws if the heap is closed. */
     public void enter(Mutator context) {
-        awaitResume();
-        if (closed) {
-            throw Arena.closedError();
-        }
-        context.running = true;
+        takeTurn(context, null);
     }
 
     public void leave(Mutator context) {
-        context.running = false; // Pairs with the poll in awaitStopped.
-        LockSupport.unpark(stopper);
+        context.running = false; // Pairs with the poll in isStopped.
+        LockSupport.unpark(stopper); // Either we see the stopper here, or it sees that store.
     }
 
-    /** Lets a pause that has been requested take place. */
-    public void yieldToStopper(Mutator context) {
-        if (stopRequested()) {
-            leave(context);
-            enter(context);
-        }
-    }
-
-    public void awaitResume() {
-        while (stopRequested()) {
-            resumed.awaitUninterruptibly();
-        }
-    }
-
-    /** Runs {@code action} while no other context runs. The caller holds the lock once, and there is no stopper. */
-    public void whileStopped(Runnable action) {
-        stopper = Thread.currentThread();
+    /**
+     * Lets any other thread's pause take place, and then makes this one if it is still needed. Whatever is thrown, the
+     * world goes on afterwards.
+     *
+     * @param own the caller's context, if it is running
+     */
+    public void pauseFor(@Nullable Mutator own, Pause pause) {
+        Thread current = Thread.currentThread();
         try {
-            awaitOthers();
-            action.run();
+            if (!takeTurn(own, pause)) {
+                return;
+            }
+            for (Mutator other = anotherRunning(); other != null; other = anotherRunning()) {
+                awaitStopped(other);
+            }
+            synchronized (this) {
+                pause.run();
+            }
         } finally {
-            stopper = null;
-            resumed.signalAll();
-        }
-    }
-
-    /** Returns the contexts whose threads have ended. All that those did happens-before this. */
-    public List<Mutator> abandoned() {
-        List<Mutator> abandoned = new ArrayList<>();
-        for (Mutator context : contexts.values()) {
-            if (!context.thread.isAlive()) {
-                abandoned.add(context);
+            if (stopper == current) {
+                synchronized (this) {
+                    stopper = null;
+                    LockSupport.unpark(waiting.peek());
+                }
             }
         }
-        return abandoned;
     }
 
-    /** Replaces the reference in every root, during a pause. */
+    // The rest needs the lock.
+
+    public int contextCount() {
+        return contexts.size();
+    }
+
+    public Mutator context(int index) {
+        return contexts.get(index);
+    }
+
+    /** Forgets a context. The last one takes its index. */
+    public synchronized void remove(Mutator context) {
+        if (context.index < contexts.size() && contexts.get(context.index) == context) {
+            Mutator last = contexts.get(contexts.size() - 1);
+            last.index = context.index;
+            contexts.set(last.index, last);
+            contexts.remove(contexts.size() - 1);
+        }
+        byThread.remove(context.thread);
+    }
+
+    /** Replaces the reference in every root that is not weak, during a pause. */
     public void replaceRoots(LongUnaryOperator update) {
-        for (Mutator context : contexts.values()) {
-            context.roots.replaceAll(update);
+        for (int index = 0; index < contexts.size(); index++) {
+            contexts.get(index).roots.replaceAll(update);
         }
-        for (AtomicLong root : sharedRoots) {
-            root.set(update.applyAsLong(root.get()));
-        }
+        replaceAll(sharedRoots, update);
     }
 
     /** Turns every context away for good, during a pause. */
     public void close() {
         closed = true;
         contexts.clear();
-        sharedRoots.clear();
+        byThread.clear();
     }
 
-    private void awaitOthers() {
-        List<Mutator> others = new ArrayList<>();
-        for (Mutator context : contexts.values()) {
-            if (context.running && !context.isCurrent()) {
-                others.add(context);
-            }
-        }
-        if (!others.isEmpty()) {
-            lock.unlock();
-            try {
-                others.forEach(World::awaitStopped);
-            } finally {
-                lock.lock();
+    static void replaceAll(Cell ring, LongUnaryOperator update) {
+        for (Cell cell = ring.next; cell != ring; cell = cell.next) {
+            long before = cell.reference;
+            long after = update.applyAsLong(before);
+            if (after != before) {
+                cell.reference = after;
             }
         }
     }
 
-    private static void awaitStopped(Mutator context) {
-        BooleanSupplier stopped = () -> !context.running || !context.thread.isAlive();
-        long start = System.nanoTime();
-        Wait.until(() ->
-                stopped.getAsBoolean() || TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start) >= STALL_SECONDS);
-        if (!stopped.getAsBoolean()) {
+    /** Needs no stopper. Sets the context running, and returns whether the caller has become the stopper. */
+    private boolean proceed(@Nullable Mutator own, @Nullable Pause pause) {
+        if (own != null && !own.running) {
+            if (closed) {
+                throw Arena.closedError();
+            }
+            own.running = true;
+        }
+        if (pause == null || !pause.isNeeded()) {
+            return false;
+        }
+        stopper = Thread.currentThread();
+        return true;
+    }
+
+    // The rest is called without the lock.
+
+    /** Waits for its turn, keeping the interrupt flag, and then does as {@link #proceed} does. */
+    private boolean takeTurn(@Nullable Mutator own, @Nullable Pause pause) {
+        Thread current = Thread.currentThread();
+        synchronized (this) {
+            if (stopper == null && (pause == null || waiting.isEmpty())) {
+                return proceed(own, pause);
+            }
+            StackRoom.require(); // A thread that could not leave the queue would block it.
+            waiting.add(current);
+        }
+        boolean interrupted = false;
+        try {
+            if (own != null) {
+                leave(own);
+            }
+            while (true) {
+                synchronized (this) {
+                    if (stopper == null && waiting.peek() == current) {
+                        return proceed(own, pause);
+                    }
+                }
+                LockSupport.parkNanos(this, RECHECK_NANOS);
+                interrupted |= Thread.interrupted();
+            }
+        } finally {
+            synchronized (this) {
+                waiting.remove(current);
+                LockSupport.unpark(stopper == null ? waiting.peek() : null);
+            }
+            if (interrupted) {
+                current.interrupt();
+            }
+        }
+    }
+
+    private synchronized @Nullable Mutator anotherRunning() {
+        for (int index = 0; index < contexts.size(); index++) {
+            Mutator context = contexts.get(index);
+            if (!context.isCurrent() && !isStopped(context)) {
+                return context;
+            }
+        }
+        return null;
+    }
+
+    private void awaitStopped(Mutator context) {
+        awaited = context;
+        awaitedSince = System.nanoTime();
+        Wait.until(stoppedOrStalled);
+        awaited = null;
+        if (!isStopped(context)) {
             Log.warnQuietly(STALL_WARNING, Threads.describe(context.thread), Threads.stackOf(context.thread));
-            Wait.until(stopped);
+            Wait.until(() -> isStopped(context));
         }
+    }
+
+    private boolean isStoppedOrStalled() {
+        return awaited == null
+                || isStopped(awaited)
+                || TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - awaitedSince) >= STALL_SECONDS;
+    }
+
+    /** All that a thread did happens-before another finds that it has ended. */
+    private static boolean isStopped(Mutator context) {
+        return !context.running || !context.thread.isAlive();
     }
 }

@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Bitmap;
+import dev.quiesce.gc.support.memory.NativeMemory;
 import java.util.BitSet;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Timeout;
@@ -16,10 +17,12 @@ class HoleIndexTest {
     @ValueSource(ints = {1, 2, 7, 16})
     void itFindsTheHoleThatALinearSearchFinds(int pages) {
         int words = pages * HoleIndex.PAGE / 8;
-        Bitmap used = new Bitmap(8 * words);
+        NativeMemory memory = new NativeMemory();
+        Bitmap used = new Bitmap(memory, 8L * words);
+        used.extendTo(8L * words);
         BitSet model = new BitSet();
-        HoleIndex index = new HoleIndex(used, 8 * words);
-        index.update(0, 8 * words);
+        HoleIndex index = new HoleIndex(memory, used, 8L * words);
+        index.extend(0, 8L * words);
         SplittableRandom random = new SplittableRandom(pages);
         for (int step = 0; step < 5000; step++) {
             int from = random.nextInt(words);
@@ -27,14 +30,14 @@ class HoleIndexTest {
             boolean taking = random.nextBoolean();
             model.set(from, to, taking);
             if (taking) {
-                used.set(8 * from, 8 * to);
+                used.set(8L * from, 8L * to);
             } else {
-                used.clear(8 * from, 8 * to);
+                used.clear(8L * from, 8L * to);
             }
-            index.update(8 * from, 8 * to);
+            index.update(8L * from, 8L * to);
 
             int length = anyLength(random);
-            assertEquals(firstFit(model, words, length), index.find(8 * length));
+            assertEquals(firstFit(model, words, length), index.find(8L * length));
         }
     }
 
@@ -42,12 +45,12 @@ class HoleIndexTest {
         return 1 + random.nextInt(1 << random.nextInt(13));
     }
 
-    private static int firstFit(BitSet model, int words, int length) {
+    private static long firstFit(BitSet model, int words, int length) {
         int run = 0;
         for (int word = 0; word < words; word++) {
             run = model.get(word) ? 0 : run + 1;
             if (run == length) {
-                return 8 * (word + 1 - length);
+                return 8L * (word + 1 - length);
             }
         }
         return Arena.NO_ROOM;
