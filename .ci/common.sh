@@ -21,7 +21,8 @@ libraries=($(libraries_of .))
 unchecked=(-DskipTests -Dspotless.check.skip -Derrorprone.options=-XepDisableAllChecks -Dnullaway.options=-Xep:NullAway:OFF)
 
 work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+output=$work/output
+trap 'wait; rm -rf "$work"' EXIT
 
 fail() {
     echo "FAILED: $1" >&2
@@ -30,10 +31,24 @@ fail() {
 
 # Runs a command, and shows its output only if it fails.
 quietly() {
-    "$@" >"$work/output" 2>&1 || {
-        tail -n 60 "$work/output" >&2
+    "$@" >"$output" 2>&1 || {
+        tail -n 60 "$output" >&2
         fail "$*"
     }
+}
+
+# Starts a command beside this shell, since Maven and a short-lived JVM each keep only one core busy.
+beside() {
+    (
+        output=$work/output-beside
+        "$@"
+    ) &
+    lane=$!
+}
+
+# Waits for that command, and fails if it did.
+rejoin() {
+    wait "$lane"
 }
 
 # Sets $released to a folder with the commit $1's libraries, as ARTIFACT.jar, and its contract suite, as classes under

@@ -14,12 +14,25 @@
     <module>epoch-swmr</module>
     <module>collections</module>
     <module>tracing-gc</module>
+    <module>cache</module>
   </modules>
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
   </properties>
+
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>dev.quiesce</groupId>
+        <artifactId>bom</artifactId>
+        <version>${quiesce.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
 
   <build>
     <plugins>

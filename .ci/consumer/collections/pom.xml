@@ -14,12 +14,10 @@
     <dependency>
       <groupId>dev.quiesce</groupId>
       <artifactId>collections</artifactId>
-      <version>${quiesce.version}</version>
     </dependency>
     <dependency>
       <groupId>dev.quiesce</groupId>
       <artifactId>hazptr</artifactId>
-      <version>${quiesce.version}</version>
     </dependency>
   </dependencies>
 </project>

@@ -14,7 +14,6 @@
     <dependency>
       <groupId>dev.quiesce</groupId>
       <artifactId>epoch-swmr</artifactId>
-      <version>${quiesce.version}</version>
     </dependency>
   </dependencies>
 </project>

@@ -14,7 +14,6 @@
     <dependency>
       <groupId>dev.quiesce</groupId>
       <artifactId>hazptr</artifactId>
-      <version>${quiesce.version}</version>
     </dependency>
   </dependencies>
 </project>

@@ -14,7 +14,6 @@
     <dependency>
       <groupId>dev.quiesce</groupId>
       <artifactId>rcu-core</artifactId>
-      <version>${quiesce.version}</version>
     </dependency>
   </dependencies>
 </project>

@@ -14,12 +14,10 @@
     <dependency>
       <groupId>dev.quiesce</groupId>
       <artifactId>rcu-core</artifactId>
-      <version>${quiesce.version}</version>
     </dependency>
     <dependency>
       <groupId>dev.quiesce</groupId>
       <artifactId>epoch-swmr</artifactId>
-      <version>${quiesce.version}</version>
     </dependency>
   </dependencies>
 

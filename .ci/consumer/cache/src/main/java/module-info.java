@@ -1,0 +1,4 @@
+module consumer {
+    requires dev.quiesce.cache;
+    requires dev.quiesce.testing;
+}
