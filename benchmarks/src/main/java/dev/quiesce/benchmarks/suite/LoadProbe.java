@@ -38,12 +38,12 @@ final class LoadProbe {
         return new LoadProbe(() -> lostShare(Runtime.getRuntime().availableProcessors()));
     }
 
-    /** Looks now. Call it while nothing is being measured. */
-    void check() {
+    /** Looks now, and returns whether the machine is busy. Call it while nothing is being measured. */
+    boolean check() {
+        boolean taken = IntStream.range(0, LOOKS).allMatch(look -> lostShare.getAsDouble() > BUSY_SHARE);
         checks++;
-        if (IntStream.range(0, LOOKS).allMatch(look -> lostShare.getAsDouble() > BUSY_SHARE)) {
-            busy++;
-        }
+        busy += taken ? 1 : 0;
+        return taken;
     }
 
     Noise noise() {

@@ -67,11 +67,9 @@ public final class SuiteRunner {
                         "[%d/%d] %s, %s: %s ", ++done, plan.rows(), heat.scenario().name, conditions, subject.label());
                 progress.flush();
                 Row row = measure(heat, subject);
-                progress.println(outcome(heat.scenario(), row));
+                boolean busy = plan.preset != Preset.SMOKE && probe.check();
+                progress.println(outcome(heat.scenario(), row) + (busy ? " (other programs are using the cores)" : ""));
                 rows.add(row);
-                if (plan.preset != Preset.SMOKE) {
-                    probe.check();
-                }
             }
             groups.computeIfAbsent(heat.scenario(), unused -> new ArrayList<>()).add(heat.group(rows));
         }

@@ -1,6 +1,7 @@
 package dev.quiesce.benchmarks.suite;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.benchmarks.results.Noise;
@@ -16,9 +17,9 @@ class LoadProbeTest {
                 .iterator();
         LoadProbe probe = new LoadProbe(lost::nextDouble);
 
-        probe.check();
+        assertFalse(probe.check());
         assertEquals(new Noise(1, 0), probe.noise());
-        probe.check();
+        assertTrue(probe.check());
         assertEquals(new Noise(2, 1), probe.noise());
     }
 
