@@ -10,6 +10,7 @@
   </parent>
 
   <artifactId>engine</artifactId>
+  <name>Quiesce engine</name>
   <description>What the strategies share: fences, readers, retiring, background work and diagnosis. Not API.</description>
 
   <dependencies>

@@ -11,6 +11,7 @@ public final class FailureHandler {
 
     /** Creates one that passes failures to {@code handler}, or if that is null logs them under the owner's name. */
     public FailureHandler(String owner, @Nullable Consumer<Throwable> handler) {
+        Jars.requireOneVersion();
         this.owner = owner;
         this.handler = handler;
     }
