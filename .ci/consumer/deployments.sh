@@ -44,7 +44,7 @@ refused() {
 
 check_mixed_versions() {
     local future=$work/future
-    refused ".*engine=$version.*rcu-api=0.1.0" "$strategies $on_the_engine" \
+    refused ".*engine=$version.*rcu-api=0.1.0" 'ReclaimerThread LifeLocked Heap' \
         "$(jars "$released" rcu-api)$(jars "$new" engine $implementations $others)"
 
     # Called directly, a strategy of 0.1.0 fails before any newer code has run, so only its name can get the message.
