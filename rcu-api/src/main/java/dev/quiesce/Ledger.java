@@ -1,10 +1,8 @@
 package dev.quiesce;
 
 import java.lang.ref.PhantomReference;
-import java.util.HashSet;
+import java.lang.ref.Reference;
 import java.util.IdentityHashMap;
-import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -23,10 +21,13 @@ final class Ledger<T> {
     final Account all = new Account(); // Has one hold for each value not yet disposed.
     private final AtomicReference<@Nullable Hold> current = new AtomicReference<>();
     private final IdentityHashMap<T, Account> accounts = new IdentityHashMap<>(1);
-    private final Set<Hold> retained = new HashSet<>(2);
     private final ReclamationDomain domain;
     private final Disposer<? super T> disposer;
     private @Nullable Hold due;
+
+    // The holds of open Retaineds. They link to each other, so that no error can strike halfway through a change.
+    private @Nullable Hold newestRetained;
+    private int retainCount;
 
     Ledger(ReclamationDomain domain, T first, Disposer<? super T> disposer) {
         this.domain = domain;
@@ -39,29 +40,15 @@ final class Ledger<T> {
     }
 
     synchronized Retained<T> retain() {
-        Hold linked = requireOpen(domain.isClosed() ? null : current.get());
-        var handle = new Retained<T>() {
-            final Hold hold = new Hold(linked.value, linked.account, this);
-
-            @Override
-            public T get() {
-                if (hold.refersTo(null)) {
-                    throw new IllegalStateException("This Retained is closed; retain the value again");
-                }
-                return hold.value;
-            }
-
-            @Override
-            public void close() {
-                synchronized (this) { // Keeps us reachable, or a sweep could take us for dropped.
-                    release(hold, false);
-                    hold.clear();
-                }
-                tryRetireDue();
-            }
-        };
-        retained.add(handle.hold);
-        linked.account.holds++;
+        Handle handle = new Handle(requireOpen(domain.isClosed() ? null : current.get()));
+        Hold hold = handle.hold;
+        hold.older = newestRetained;
+        if (newestRetained != null) {
+            newestRetained.newer = hold;
+        }
+        newestRetained = hold;
+        retainCount++;
+        hold.account.holds++;
         return handle;
     }
 
@@ -158,31 +145,56 @@ final class Ledger<T> {
         }
     }
 
-    /** Gives up on each value whose {@link Retained} was dropped, and returns how many were open. */
+    /** Gives up on each value whose {@link Retained} was dropped, and returns how many are open. */
     int sweep() {
-        List<Hold> open;
+        Hold dropped = null;
+        int found;
+        int open;
         synchronized (this) {
-            open = List.copyOf(retained);
-        }
-        for (Hold hold : open) {
-            if (hold.refersTo(null) && release(hold, true)) {
-                LoggerFactory.getLogger("dev.quiesce").warn("{} of {}", DROPPED, hold.value.getClass());
-                tryRetireDue();
+            found = retainCount;
+            for (Hold hold = newestRetained, older; hold != null; hold = older) {
+                older = hold.older;
+                boolean collected = hold.refersTo(null);
+                if (hold.closed) { // Pairs with Handle.close, which may have run out of stack.
+                    release(hold);
+                } else if (collected) {
+                    hold.account.dropped = true;
+                    release(hold);
+                    dropped = hold;
+                }
             }
+            open = retainCount;
         }
-        return open.size();
+        if (dropped != null) {
+            LoggerFactory.getLogger("dev.quiesce").warn("{}. It is a {}", DROPPED, dropped.value.getClass());
+        }
+        if (open < found) {
+            tryRetireDue();
+        }
+        return open;
     }
 
-    private synchronized boolean release(Hold hold, boolean dropped) {
-        if (!retained.remove(hold)) {
-            return false;
-        } else if (hold.account.holds > 1) {
+    /** Ends a Retained's hold, unless that has been done. It makes no call, so it cannot fail once it has begun. */
+    private synchronized void release(Hold hold) {
+        if (hold.newer != null) {
+            hold.newer.older = hold.older;
+        } else if (hold == newestRetained) {
+            newestRetained = hold.older;
+        } else {
+            return;
+        }
+        if (hold.older != null) {
+            hold.older.newer = hold.newer;
+        }
+        hold.newer = null;
+        hold.older = null;
+        retainCount--;
+        if (hold.account.holds > 1) {
             hold.account.holds--;
         } else {
-            makeDue(hold);
+            hold.nextDue = due;
+            due = hold;
         }
-        hold.account.dropped |= dropped;
-        return true;
     }
 
     private Hold requireOpen(@Nullable Hold linked) {
@@ -206,6 +218,33 @@ final class Ledger<T> {
         }
     }
 
+    private final class Handle implements Retained<T> {
+        final Hold hold;
+
+        Handle(Hold linked) {
+            hold = new Hold(linked.value, linked.account, this);
+        }
+
+        @Override
+        public T get() {
+            if (hold.closed) {
+                throw new IllegalStateException("This Retained is closed; retain the value again");
+            }
+            return hold.value;
+        }
+
+        @Override
+        public void close() {
+            try {
+                hold.closed = true; // First, with no call: if the rest overflows the stack, a sweep does it.
+                release(hold);
+            } finally {
+                Reference.reachabilityFence(this); // Or a sweep could find us collected and not yet closed.
+            }
+            tryRetireDue();
+        }
+    }
+
     /**
      * Watches its {@link Retained}, if it has one. The domain closes it. A weak reference would be cleared while the
      * finalizer of the Retained's owner could still use and close it.
@@ -213,6 +252,9 @@ final class Ledger<T> {
     private final class Hold extends PhantomReference<@Nullable Object> implements AutoCloseable {
         final T value;
         final Account account;
+        private volatile boolean closed;
+        private @Nullable Hold older;
+        private @Nullable Hold newer;
         private @Nullable Hold nextDue;
 
         Hold(T value, Account account, @Nullable Retained<T> handle) {

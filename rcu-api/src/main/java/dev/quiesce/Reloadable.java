@@ -84,16 +84,19 @@ public final class Reloadable<T> implements AutoCloseable {
         requireNonNull(use, "use");
         CompletableFuture<R> result = new CompletableFuture<>();
         Retained<T> held = retain();
+        CompletionStage<R> stage;
         try {
-            CompletionStage<R> stage = requireNonNull(use.apply(held.get()), "use returned null instead of a stage");
-            var unused = stage.handle((value, failure) -> {
-                held.close(); // First, for what depends on the result may wait for the disposal.
-                return failure == null ? result.complete(value) : result.completeExceptionally(failure);
-            });
+            stage = requireNonNull(use.apply(held.get()), "use returned null instead of a stage");
         } catch (Throwable failure) {
             held.close();
             result.completeExceptionally(failure);
+            return result;
         }
+        // If this runs out of memory the work is under way, so the hold must stay, and be reported as dropped.
+        var unused = stage.handle((value, failure) -> {
+            held.close(); // First, for what depends on the result may wait for the disposal.
+            return failure == null ? result.complete(value) : result.completeExceptionally(failure);
+        });
         return result;
     }
 

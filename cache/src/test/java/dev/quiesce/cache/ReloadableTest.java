@@ -27,6 +27,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BiFunction;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -342,6 +343,20 @@ class ReloadableTest extends UnderEachStrategy {
         })));
         assertInstanceOf(NullPointerException.class, causeOf(reloadable.readAsync(value -> null)));
         assertEquals(0, reloadable.retainCount());
+    }
+
+    @Test
+    void readAsyncThatCannotWatchItsStageNeverDisposesUnderIt() {
+        CompletableFuture<String> running = new CompletableFuture<>() {
+            @Override
+            public <U> CompletableFuture<U> handle(BiFunction<? super String, Throwable, ? extends U> action) {
+                throw new StackOverflowError();
+            }
+        };
+        assertThrows(StackOverflowError.class, () -> reloadable.readAsync(value -> running));
+        reloadable.set(second);
+        reclaim();
+        first.use();
     }
 
     private static Throwable causeOf(CompletableFuture<?> future) {

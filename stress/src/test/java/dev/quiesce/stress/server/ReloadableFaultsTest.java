@@ -1,7 +1,12 @@
 package dev.quiesce.stress.server;
 
 import static dev.quiesce.contract.Checks.BRIEFLY;
+import static dev.quiesce.contract.Checks.assertAtMost;
 import static dev.quiesce.contract.Checks.assertMentions;
+import static dev.quiesce.contract.Eventually.PATIENCE;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.ReclamationDomain;
@@ -11,10 +16,17 @@ import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
 import java.lang.reflect.Method;
 import java.time.Duration;
+import java.util.List;
+import java.util.function.IntConsumer;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** A Reloadable whose holders let it down. */
+/** A Reloadable whose holders, stack or domain let it down. */
 class ReloadableFaultsTest {
+    private static final int LEVELS = 1_000;
+
     @Test
     void closeThatWaitsForARetainedSaysSoOnceAndGoesOnWaiting() throws Exception {
         Method close = Reloadable.class.getDeclaredMethod("closeWarningAfter", Duration.class);
@@ -34,6 +46,66 @@ class ReloadableFaultsTest {
             }
             closing.join();
             value.assertDisposedOnce();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rcu", "hazptr", "epoch"})
+    void overflowAtAnyDepthLosesNoValueAndLeavesNoHold(String strategy) throws InterruptedException {
+        List<Resource> values = Stream.generate(Resource::new).limit(LEVELS + 1).toList();
+        boolean[] taken = new boolean[LEVELS + 1];
+        try (ReclamationDomain domain = ReclamationDomain.create(strategy);
+                Worker shallow = new Worker("shallow", task -> new Thread(null, task, "shallow", 1 << 18))) {
+            Reloadable<Resource> current = Reloadable.of(domain, new Resource());
+            IntConsumer write = level -> {
+                current.set(values.get(level));
+                taken[level] = true;
+            };
+            IntConsumer retain = level -> current.retain().close();
+            for (IntConsumer work : List.of(write, retain)) {
+                work.accept(LEVELS); // A class that overflows as it is initialized stays broken.
+                shallow.run(() -> overflowAndUnwind(work));
+                assertEquals(0, current.retainCount());
+            }
+            assertTrue(current.close(PATIENCE));
+        }
+        assertFalse(taken[0], "The deepest write should overflow");
+        assertTrue(taken[LEVELS - 1], "The shallowest write should fit");
+        for (int level = 0; level < LEVELS; level++) {
+            assertEquals(taken[level], values.get(level).isDisposed(), "The value set at level " + level);
+        }
+    }
+
+    /** Does the work at each of the last levels that the stack can hold, and returns how far this one is from its end. */
+    @SuppressWarnings("InfiniteRecursion")
+    private static int overflowAndUnwind(IntConsumer work) {
+        int level;
+        try {
+            level = overflowAndUnwind(work) + 1;
+        } catch (StackOverflowError end) {
+            level = 0;
+        }
+        try {
+            if (level < LEVELS) {
+                work.accept(level);
+            }
+        } catch (StackOverflowError expected) {
+            // The test looks at what it left behind.
+        }
+        return level;
+    }
+
+    /** The domain sees only a wrapper, which must count as the closeable that it stands for. */
+    @ParameterizedTest
+    @ValueSource(strings = {"rcu", "qsbr", "hazptr", "epoch"})
+    void atMost128ReplacedValuesWaitEvenWithNoBackgroundThread(String strategy) {
+        try (ReclamationDomain domain = ReclamationDomain.create(
+                        strategy, DomainOptions.defaults().withBackgroundReclaim(false));
+                Reloadable<Resource> current = Reloadable.of(domain, new Resource())) {
+            for (int reload = 0; reload < 2_000; reload++) {
+                current.set(new Resource());
+                assertAtMost(128, domain.stats().pending(), "pending values");
+            }
         }
     }
 }
