@@ -1,6 +1,7 @@
 package dev.quiesce.collections;
 
 import static dev.quiesce.collections.Fixture.assertRefused;
+import static dev.quiesce.contract.Checks.assertAtMost;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNull;
@@ -8,12 +9,16 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
+import dev.quiesce.ReclamationDomain;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.FieldSource;
 
 /** The map's operations, and who owns a value when. {@link ResourceMapProtectionTest} covers the readers. */
 class ResourceMapTest {
@@ -22,6 +27,20 @@ class ResourceMapTest {
 
     static ResourceMap<Integer, Resource> newMap(Fixture fixture) {
         return new ResourceMap<>(fixture.domain, Resource::close);
+    }
+
+    @ParameterizedTest
+    @FieldSource("dev.quiesce.collections.Fixture#STRATEGIES")
+    void atMost128RemovedCloseablesWaitUnderTheDefaultThreshold(String strategy) {
+        try (ReclamationDomain domain = ReclamationDomain.create(
+                        strategy, DomainOptions.defaults().withBackgroundReclaim(false));
+                ResourceMap<Integer, Resource> newest = new ResourceMap<>(domain, Resource::close)) {
+            for (int key = 0; key < 2_000; key++) {
+                newest.put(key, new Resource());
+                newest.remove(key - 64);
+                assertAtMost(128, domain.stats().pending(), "pending values");
+            }
+        }
     }
 
     @EachStrategy

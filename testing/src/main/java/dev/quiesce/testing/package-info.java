@@ -3,7 +3,7 @@
  * ReclamationDomain.create("checked")} gives a domain that is as unforgiving as the contract allows.
  *
  * <p>It protects only what {@code protect} returned. It disposes at the first legal moment, on the calling thread:
- * inside {@code retire}, or as the last guard closes or reuses its slot. What a disposer retires follows when that
+ * inside {@code retire}, or as the last guard closes or reuses its hazard number. What a disposer retires follows when that
  * disposer returns. Of the options, it heeds the name and the failure handler.
  *
  * <p>It throws {@link IllegalStateException}, with the stack of the earlier call as the cause:

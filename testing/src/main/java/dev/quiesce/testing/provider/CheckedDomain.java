@@ -13,6 +13,7 @@ import dev.quiesce.Retirable;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicLong;
@@ -141,6 +142,21 @@ final class CheckedDomain implements ReclamationDomain {
     @Override
     public DomainStats stats() {
         return ledger.stats();
+    }
+
+    @Override
+    public Optional<Duration> oldestPendingAge() {
+        return ledger.oldestPendingAge();
+    }
+
+    @Override
+    public String name() {
+        return name;
+    }
+
+    @Override
+    public String toString() {
+        return name;
     }
 
     @Override

@@ -21,7 +21,7 @@ final class CheckedGuard implements Guard {
 
     final Call opening;
 
-    /** By slot. The {@link Ledger}'s lock guards it. */
+    /** By hazard number. The {@link Ledger}'s lock guards it. */
     final Map<Long, Hold> holds = new HashMap<>();
 
     /** Written under the {@link Ledger}'s lock. */
@@ -29,7 +29,7 @@ final class CheckedGuard implements Guard {
 
     private final CheckedDomain domain;
 
-    /** Each unnumbered protection takes a negative slot of its own. */
+    /** Each unnumbered protection takes a negative number of its own. */
     private final AtomicLong lastUnnumbered = new AtomicLong();
 
     CheckedGuard(CheckedDomain domain, @Nullable Thread owner) {
@@ -95,7 +95,7 @@ final class CheckedGuard implements Guard {
         return handle;
     }
 
-    /** What the slot held goes before the second load, as it may under hazard pointers. */
+    /** What the number held goes before the second load, as it may under hazard pointers. */
     private void hold(long slot, @Nullable Object key) {
         domain.disposals.run(domain.ledger.hold(this, slot, key == null ? null : new Hold(key)));
     }

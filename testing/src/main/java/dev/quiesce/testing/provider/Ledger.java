@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNull;
 import dev.quiesce.DomainStats;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -65,7 +67,7 @@ final class Ledger {
         return List.copyOf(guards);
     }
 
-    /** Puts {@code hold}, or nothing, in one of the guard's slots. Returns what the slot alone held up. */
+    /** Puts {@code hold}, or nothing, under one of the guard's hazard numbers. Returns what that alone held up. */
     synchronized List<Retirement> hold(CheckedGuard guard, long slot, @Nullable Hold hold) {
         guard.requireUsable(); // Again, for another thread may have closed a lease.
         Hold previous;
@@ -171,6 +173,13 @@ final class Ledger {
 
     synchronized boolean isClosed() {
         return closed;
+    }
+
+    synchronized Optional<Duration> oldestPendingAge() {
+        long now = System.nanoTime();
+        return pending.stream()
+                .map(retirement -> Duration.ofNanos(now - retirement.retiredAtNanos))
+                .max(Duration::compareTo);
     }
 
     synchronized DomainStats stats() {

@@ -11,6 +11,7 @@ final class Retirement {
     final AutoCloseable disposal;
 
     final long bytes;
+    final long retiredAtNanos = System.nanoTime();
 
     /** Whether the object may be used again once its disposer has begun. */
     final boolean reusable;
