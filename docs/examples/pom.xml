@@ -36,6 +36,10 @@
     </dependency>
     <dependency>
       <groupId>dev.quiesce</groupId>
+      <artifactId>cache</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.quiesce</groupId>
       <artifactId>tracing-gc</artifactId>
     </dependency>
     <dependency>
@@ -53,6 +57,12 @@
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-simple</artifactId>
       <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <version>1.18.0</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>

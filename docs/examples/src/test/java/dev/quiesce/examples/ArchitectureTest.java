@@ -28,6 +28,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The dependency rules of the design. They are here because this module sees every library. */
 class ArchitectureTest {
     private static final String SUPPORT = "dev.quiesce.support..";
+    private static final String CAFFEINE = "com.github.benmanes.caffeine..";
     private static final String ENGINE = "dev.quiesce.engine..";
     private static final DescribedPredicate<JavaClass> RCU_API =
             resideInAnyPackage("dev.quiesce", "dev.quiesce.spi", SUPPORT);
@@ -52,6 +53,7 @@ class ArchitectureTest {
                         "hazptr",
                         "epoch",
                         "collections",
+                        "cache",
                         "gc")
                 .filter(name -> !LIBRARIES.containPackage("dev.quiesce." + name))
                 .toList();
@@ -77,7 +79,14 @@ class ArchitectureTest {
     }
 
     @Test
-    void librariesNeedOnlyTheStandardLibraryAndSlf4j() {
+    void librariesNeedOnlyTheStandardLibraryAndSlf4jAndTheCacheCaffeine() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("dev.quiesce.cache")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage(CAFFEINE)
+                .check(LIBRARIES);
         classes()
                 .should()
                 .onlyDependOnClassesThat()
@@ -86,15 +95,16 @@ class ArchitectureTest {
                         "java..",
                         "jdk.jfr..",
                         "org.slf4j..",
+                        CAFFEINE,
                         "org.jspecify.annotations",
                         "com.google.errorprone.annotations..")
                 .check(LIBRARIES);
     }
 
     @Test
-    void examplesAndCollectionsUseOnlyThePublicApi() {
+    void examplesCollectionsAndTheCacheUseOnlyThePublicApi() {
         noClasses()
-                .that(resideInAnyPackage("..examples..", "dev.quiesce.collections.."))
+                .that(resideInAnyPackage("..examples..", "dev.quiesce.collections..", "dev.quiesce.cache"))
                 .should()
                 .dependOnClassesThat(INTERNAL)
                 .check(ALL);

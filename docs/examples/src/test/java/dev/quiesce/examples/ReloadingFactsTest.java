@@ -11,6 +11,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Reloadable;
+import dev.quiesce.cache.Loader;
+import dev.quiesce.cache.ResourceCache;
 import dev.quiesce.contract.Resource;
 import java.io.File;
 import java.io.IOException;
@@ -29,7 +31,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The README's example, and what reloading.md says of one strategy or one JDK. */
+/** The README's examples, and what reloading.md says of one strategy or one JDK. */
 class ReloadingFactsTest {
     private final List<String> sent = new ArrayList<>();
 
@@ -51,6 +53,25 @@ class ReloadingFactsTest {
         }
         // end snippet
         assertEquals(List.of("old"), sent);
+    }
+
+    @Test
+    void readmeCacheServesAFileThatIsInvalidatedThroughAnInterrupt() throws IOException {
+        File file = Reload.writeZip(folder.resolve("site.zip"), "page");
+        Thread.currentThread().interrupt();
+        try (ReclamationDomain domain = ReclamationDomain.create("rcu")) {
+            // snippet: readme-cache
+            Loader<File, ZipFile> open = ZipFile::new;
+            var builder = ResourceCache.builder(domain, open, ZipFile::close);
+            try (var sites = builder.maximumSize(100).maximumOpen(200).build()) {
+                send(sites.read(file, zip -> bytesOf(zip, "index.html"))); // Opened once, however many threads ask.
+                sites.invalidate(file); // Closed once its last reader has left.
+            }
+            // end snippet
+            assertEquals(1, domain.stats().retired());
+        }
+        assertTrue(Thread.interrupted());
+        assertEquals(List.of("page"), sent);
     }
 
     private void send(byte[] page) {
