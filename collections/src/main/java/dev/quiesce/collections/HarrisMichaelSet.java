@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.collections.support.Headroom;
 import java.time.Duration;
 import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -81,6 +82,7 @@ public final class HarrisMichaelSet implements AutoCloseable {
     }
 
     private Outcome tryAdd(long key) {
+        Headroom.require();
         NodeArena arena = arena();
         try (Guard guard = domain.enter()) {
             SetCursor cursor = new SetCursor(arena, guard);
@@ -137,6 +139,7 @@ public final class HarrisMichaelSet implements AutoCloseable {
     /** Removes {@code key}, and returns false if it was absent. */
     @CanIgnoreReturnValue
     public boolean remove(long key) {
+        Headroom.require();
         NodeArena arena = arena();
         try (Guard guard = domain.enter()) {
             SetCursor cursor = new SetCursor(arena, guard);

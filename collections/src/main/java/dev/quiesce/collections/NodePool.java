@@ -55,7 +55,6 @@ final class NodePool<E> {
         return new Node<>();
     }
 
-    // snippet: pool-retire
     /** Takes back an unlinked node, once no guard protects it. */
     void retire(Node<E> node) {
         try {
@@ -65,9 +64,10 @@ final class NodePool<E> {
                 throw refused;
             }
             // The operation has taken effect and must return its element. The garbage collector gets the node.
+        } catch (StackOverflowError | OutOfMemoryError refused) {
+            // Likewise.
         }
     }
-    // end snippet
 
     private void recycle(Node<E> node) {
         node.poison();

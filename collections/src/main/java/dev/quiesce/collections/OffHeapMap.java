@@ -8,15 +8,15 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
-import dev.quiesce.collections.support.Admission;
 import dev.quiesce.collections.support.Entries;
+import dev.quiesce.collections.support.Era;
 import dev.quiesce.collections.support.Index;
 import dev.quiesce.collections.support.KeyHash;
 import dev.quiesce.collections.support.Pieces;
-import dev.quiesce.collections.support.Pin;
+import dev.quiesce.collections.support.Retirement;
 import dev.quiesce.collections.support.Space;
+import dev.quiesce.collections.support.Writes;
 import java.nio.ByteBuffer;
-import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
@@ -25,14 +25,14 @@ import org.jspecify.annotations.Nullable;
  * A concurrent hash map of bytes, kept off the Java heap, whose lookups take no lock and need make no copy.
  *
  * <p>Each operation on one key is atomic. A write copies its arguments into a new entry, locks a sixty-fourth of the
- * index for a moment, and retires the entry that it displaces. It opens no guard, and may be called inside one. A {@code
+ * index for a moment, and retires displaced entries a few at a time. It opens no guard, and may be called inside one. A {@code
  * ByteBuffer} stands for its remaining bytes, and its position does not move.
  *
  * <p>A write that stores a value needs room for it beside the old one. If there is none it reclaims, and waits for
  * readers for up to a second, or until the thread is interrupted. Then it throws {@link IllegalStateException}, which
  * says whether data or a stalled reader is the cause. A key or value above its limit gets {@link
- * IllegalArgumentException}, and memory that the JVM refuses {@link OutOfMemoryError}. In each case the map is as it
- * was. The {@linkplain dev.quiesce.collections package's rules} apply.
+ * IllegalArgumentException}, and memory that the JVM refuses {@link OutOfMemoryError}. In each case, and after a {@link
+ * StackOverflowError}, the map is as it was. The {@linkplain dev.quiesce.collections package's rules} apply.
  */
 public final class OffHeapMap implements AutoCloseable {
     /** The longest key that can be stored: 64 KiB. */
@@ -46,8 +46,8 @@ public final class OffHeapMap implements AutoCloseable {
     private final Space space;
     private final Entries entries;
     private final Index index;
-    private final Admission admission;
-    private final Discarder<Pin> discarder;
+    private final Writes writes;
+    private final Discarder<Era> discarder;
 
     /**
      * Creates an empty map, which takes memory as it needs it.
@@ -67,9 +67,10 @@ public final class OffHeapMap implements AutoCloseable {
         this.capacityBytes = Math.min(capacityBytes, Space.MAX_BYTES);
         this.space = new Space(this.capacityBytes);
         this.entries = new Entries(space);
-        this.index = new Index(space, entries, hasher);
-        this.admission = new Admission(domain, space, index);
-        this.discarder = new Discarder<>(domain, space::dispose);
+        Retirement retirement = new Retirement(space, this::retire);
+        this.discarder = new Discarder<>(domain, retirement::dispose);
+        this.index = new Index(space, entries, retirement, hasher);
+        this.writes = new Writes(domain, index);
     }
 
     /**
@@ -83,15 +84,14 @@ public final class OffHeapMap implements AutoCloseable {
         if (!guard.belongsTo(domain)) {
             throw new IllegalArgumentException("The guard is another domain's; open one on the domain of this map");
         }
-        long entry = index.find(guard, key);
-        if (entry == NO_ENTRY) {
+        long place = index.find(guard, key);
+        if (place == NO_ENTRY) {
             return null;
         }
-        ByteBuffer bytes = entries.buffer(entry);
-        Pieces pieces = entries.piecesIfScattered(entry);
-        int start = Entries.valueStart(entry, key.length, pieces);
-        int length = entries.valueLength(entry);
-        return new ValueView(guard, domain, bytes, pieces, start, length);
+        ByteBuffer bytes = entries.bufferAt(place);
+        Pieces pieces = entries.piecesAt(place);
+        int start = Entries.valueStartAt(place, key.length);
+        return new ValueView(guard, domain, bytes, pieces, start, Entries.valueLengthAt(place));
     }
 
     /** As {@link #get(Guard, byte[])}. It copies the key, and not the value. */
@@ -152,13 +152,14 @@ public final class OffHeapMap implements AutoCloseable {
     @CanIgnoreReturnValue
     public boolean remove(byte[] key, byte[] expected) {
         requireOpenDomain();
-        return retire(index.change(key, requireNonNull(expected, "expected"), NO_ENTRY));
+        return writes.remove(key, requireNonNull(expected, "expected"));
     }
 
     /** Removes the keys one by one. Those that are added meanwhile may stay. */
     public void clear() {
         requireOpenDomain();
         index.forEachKey(this::remove);
+        writes.flush();
     }
 
     /**
@@ -185,8 +186,9 @@ public final class OffHeapMap implements AutoCloseable {
 
     /** Returns current counts, which are exact while the map is at rest. Takes each of the writers' locks in turn. */
     public Stats stats() {
+        writes.tidy();
         Index.Totals live = index.totals();
-        long pending = Math.max(0, space.usedBytes() - live.blockBytes());
+        long pending = Math.max(0, space.usedBytes() - live.blockBytes() - live.spareBytes());
         return new Stats(
                 live.entries(), live.dataBytes(), live.blockBytes(), pending, space.reservedBytes(), capacityBytes);
     }
@@ -198,11 +200,7 @@ public final class OffHeapMap implements AutoCloseable {
     @Override
     public void close() {
         index.close();
-        List<Pin> last = space.close();
-        last.forEach(this::retire);
-        if (!last.isEmpty()) {
-            domain.reclaim();
-        }
+        domain.reclaim();
     }
 
     private boolean store(byte[] key, byte[] expected, ByteBuffer value) {
@@ -212,28 +210,11 @@ public final class OffHeapMap implements AutoCloseable {
             throw tooLong(key.length, length);
         }
         requireOpenDomain();
-        if (expected != ANYTHING && !index.holds(key, expected)) {
-            return false; // Even if the map is full.
-        }
-        long entry = admission.allocate(Entries.contentBytes(key.length, length));
-        Pin displaced = null;
-        try {
-            entries.write(entry, key, value, position, length);
-            displaced = index.change(key, expected, entry);
-        } finally {
-            if (displaced == null) {
-                space.free(entry); // It was never linked.
-            }
-        }
-        return retire(displaced);
+        return writes.store(key, expected, value, position, length);
     }
 
-    /** Finishes a change of the index, under no lock since disposers may run, and returns whether there was one. */
-    private boolean retire(@Nullable Pin displaced) {
-        if (displaced != null && displaced != Pin.NOTHING) {
-            discarder.discard(displaced, displaced.bytes());
-        }
-        return displaced != null;
+    private void retire(Era era, long bytes) {
+        discarder.discard(era, bytes);
     }
 
     private void requireOpenDomain() {

@@ -45,7 +45,6 @@ final class SetCursor implements LongSupplier {
      * Moves to the first key that is at least {@code key}, and returns whether it is that key. A cursor only seeks
      * forwards: {@code key} must not be less than on the last call.
      */
-    // snippet: set-seek
     boolean seek(long key) {
         while (true) {
             current = NodeArena.node(guard.protectHandle(currentSlot, this));
@@ -67,7 +66,6 @@ final class SetCursor implements LongSupplier {
             }
         }
     }
-    // end snippet
 
     boolean atEnd() {
         return current == NONE;

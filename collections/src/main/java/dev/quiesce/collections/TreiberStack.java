@@ -56,7 +56,6 @@ public final class TreiberStack<E> implements AutoCloseable {
     }
 
     /** Puts {@code element} on top. If this throws, the caller keeps it. */
-    // snippet: stack-push
     public void push(E element) {
         Node<E> node = pool.take(requireNonNull(element, "A TreiberStack cannot hold null"));
         for (int losses = 0; !tryPush(node); losses++) {
@@ -72,11 +71,9 @@ public final class TreiberStack<E> implements AutoCloseable {
             return top.compareAndSet(first, node); // Pairs with protectTop: publishes the node's fields.
         }
     }
-    // end snippet
 
     /** Removes the top element and hands it to the caller, or returns null if there is none. */
     @CanIgnoreReturnValue
-    // snippet: stack-pop
     public @Nullable E pop() {
         for (int losses = 0; ; losses++) {
             Node<E> node = tryUnlink();
@@ -100,7 +97,6 @@ public final class TreiberStack<E> implements AutoCloseable {
             return first == bottom || top.compareAndSet(first, below(first)) ? first : null;
         }
     }
-    // end snippet
 
     /**
      * Returns the top element, or null if there is none. The stack does not keep the element usable: another thread may
@@ -132,15 +128,12 @@ public final class TreiberStack<E> implements AutoCloseable {
 
     /** Refuses further use and has the domain dispose of the remaining elements. Never waits; may be called again. */
     @Override
-    // snippet: stack-close
     public void close() {
         for (Node<E> node = top.getAndSet(seal); node != seal && node != bottom; node = below(node)) {
             discarder.discard(requireNonNull(node.item()), 0);
         }
     }
-    // end snippet
 
-    // snippet: stack-protect
     private Node<E> protectTop(Guard guard) {
         Node<E> first = guard.protect(0, top, Anchor::get);
         if (first == seal) {
@@ -148,7 +141,6 @@ public final class TreiberStack<E> implements AutoCloseable {
         }
         return first.requireLive();
     }
-    // end snippet
 
     private Node<E> below(Node<E> node) {
         Node<E> next = node.next();

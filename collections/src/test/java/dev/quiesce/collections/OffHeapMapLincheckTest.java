@@ -51,7 +51,9 @@ public class OffHeapMapLincheckTest {
                 .sequentialSpecification(Model.class)
                 .addCustomScenario(new ExecutionScenario(
                         List.of(call("put", 1, 1), call("put", 2, 1), call("put", 3, 1), call("put", 5, 1)),
-                        List.of(List.of(call("get", 1)), List.of(call("put", 4, 2), call("put", 1, 3))),
+                        List.of(
+                                List.of(call("get", 1)),
+                                List.of(call("put", 4, 2), call("put", 1, 3), call("put", 2, 2))),
                         List.of(call("get", 1)),
                         null))
                 .iterations(EFFORT)
@@ -68,6 +70,7 @@ public class OffHeapMapLincheckTest {
     /** Lincheck cannot see into a buffer, so it switches threads around each access. The domains have their own checks. */
     private static boolean isAtomic(String name) {
         return name.equals(SUPPORT + "Space")
+                || name.equals(SUPPORT + "Headroom")
                 || name.equals(SUPPORT + "Entries")
                 || name.equals(ValueView.class.getName())
                 || (name.startsWith("dev.quiesce.") && !name.startsWith("dev.quiesce.collections."));
@@ -85,7 +88,14 @@ public class OffHeapMapLincheckTest {
     @Param(name = "key", gen = IntGen.class, conf = "1:4")
     @Param(name = "value", gen = IntGen.class, conf = "1:3")
     public static final class Subject extends LincheckSubjects.Subject {
-        private final OffHeapMap map = new OffHeapMap(domain, 1024, key -> 0);
+        /** Large enough to keep spares, and so small that each displaced entry ends an era. */
+        private final OffHeapMap map = new OffHeapMap(domain, 64 << 10, key -> 0);
+
+        public Subject() {
+            // Taking memory visits every shard, and Lincheck takes so long a loop for a livelock.
+            map.put(key(0), key(0));
+            map.remove(key(0));
+        }
 
         @Operation
         public Long get(@Param(name = "key") int key) {

@@ -59,7 +59,7 @@ class OffHeapMapMemoryTest {
     void aTinyMapHoldsWhatFits(int capacity) {
         try (Fixture fixture = new Fixture("rcu");
                 OffHeapMap map = new OffHeapMap(fixture.domain, capacity)) {
-            assertEquals(Math.max(0, capacity - 64) / 32, fill(map, 8));
+            assertEquals(Math.max(0, capacity - 64) / 32, fill(map, 4));
         }
     }
 
@@ -107,7 +107,7 @@ class OffHeapMapMemoryTest {
     void piecesTooSmallForAnEntryCountAsData() {
         try (Fixture fixture = new Fixture("rcu");
                 OffHeapMap map = new OffHeapMap(fixture.domain, 4096)) {
-            for (int number = fill(map, 8) - 1; number >= 0; number -= 2) {
+            for (int number = fill(map, 4) - 1; number >= 0; number -= 2) {
                 map.remove(key(number));
             }
             assertRefused("full of data", () -> map.put(key(-1), new byte[1900]));
@@ -152,7 +152,7 @@ class OffHeapMapMemoryTest {
     }
 
     @Test
-    void underHazardPointersAStalledReaderHoldsUpLittle() {
+    void underHazardPointersWritesGoOnPastAStalledReader() {
         try (Fixture fixture = new Fixture("hazptr");
                 OffHeapMap map = new OffHeapMap(fixture.domain, MIB);
                 Guard stalled = fixture.domain.lease()) {
@@ -161,8 +161,38 @@ class OffHeapMapMemoryTest {
             for (int write = 0; write < 30_000; write++) {
                 map.put(key(write % 2 == 0 ? 0 : write % 4000), value(write, 100 + write % 200));
             }
+            assertRefused("full of data", () -> map.put(key(0), new byte[MIB])); // It has freed all that it could.
             assertTrue(map.stats().pendingBytes() < 5000, map.stats().toString());
             assertArrayEquals(value(-1, 200), view.toByteArray());
+        }
+    }
+
+    @Test
+    void underHazardPointersAStalledReaderHoldsUpLittleOfAnAmpleMap() {
+        try (Fixture fixture = new Fixture("hazptr");
+                OffHeapMap map = new OffHeapMap(fixture.domain, 1L << 30);
+                Guard stalled = fixture.domain.lease()) {
+            map.put(key(0), value(-1, 200));
+            ValueView view = map.get(stalled, key(0));
+            byte[] value = new byte[1000];
+            for (int write = 0; write < 20_000; write++) {
+                map.put(key(0), value);
+            }
+            assertEquals(4 * MIB, map.stats().reservedBytes());
+            assertTrue(map.stats().pendingBytes() < 300_000, map.stats().toString());
+            assertArrayEquals(value(-1, 200), view.toByteArray());
+        }
+    }
+
+    /** A writer under QSBR could not wait for garbage that was retired only when it ran short. */
+    @Test
+    void underQsbrOneQuiescentStateFreesAllThatWasRemoved() {
+        try (Fixture fixture = new Fixture("qsbr");
+                OffHeapMap map = new OffHeapMap(fixture.domain, 8 * MIB)) {
+            map.put(key(0), new byte[1000]);
+            map.remove(key(0));
+            fixture.quiesce();
+            map.put(key(0), new byte[8 * MIB - 1500]);
         }
     }
 

@@ -8,6 +8,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
+import dev.quiesce.ReclamationDomain;
+import java.lang.reflect.Proxy;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
@@ -16,6 +18,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.FieldSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Mostly a rival at each point where a lookup or a write calls the domain, with keys that share a table and a tag. */
 class OffHeapMapRaceTest {
@@ -44,6 +47,50 @@ class OffHeapMapRaceTest {
     @FieldSource(STRATEGIES)
     void aLookupGetsPastAKeyThatIsRemovedInFrontOfIt(String strategy) {
         lookUpBeside(strategy, map -> map.remove(key(0)));
+    }
+
+    /** The reader protects one era and finds an entry of a later one, which a full map then tries hard to free. */
+    @ParameterizedTest
+    @ValueSource(strings = {"hazptr", "checked"})
+    void aViewOfAnEntryThatWasBornDuringItsLookupStaysConstant(String strategy) {
+        Interference.atEachStep(strategy, race -> {
+            try (OffHeapMap map = filled(race);
+                    Guard guard = race.domain.enter()) {
+                ValueView[] view = {null};
+                race.run(() -> view[0] = map.get(guard, key(1)), () -> {
+                    for (int era = 0; era < 3; era++) {
+                        map.put(key(1), NEW);
+                    }
+                });
+                byte[] first = view[0].toByteArray();
+                for (int write = 0; write < 400; write++) {
+                    map.put(key(1), value(-write, 40));
+                }
+                assertArrayEquals(first, view[0].toByteArray());
+            }
+        });
+    }
+
+    @Test
+    void aWriteWhoseRetirementRunsOutOfMemoryTakesEffectAndLosesNothing() {
+        try (Fixture fixture = new Fixture("rcu")) {
+            int[] calls = {0};
+            ReclamationDomain failing = (ReclamationDomain) Proxy.newProxyInstance(
+                    getClass().getClassLoader(), new Class<?>[] {ReclamationDomain.class}, (self, method, args) -> {
+                        if (method.getName().equals("retire") && calls[0]++ < 50 && calls[0] % 5 != 0) {
+                            throw new OutOfMemoryError("Pretended");
+                        }
+                        return method.invoke(fixture.domain, args);
+                    });
+            try (OffHeapMap map = new OffHeapMap(failing, 8192)) {
+                map.put(key(1), key(0));
+                for (int version = 0; version < 100; version++) {
+                    assertTrue(map.replace(key(1), key(version), key(version + 1)));
+                }
+                map.clear();
+                map.put(key(1), new byte[8090]);
+            }
+        }
     }
 
     private static void lookUpBeside(String strategy, Consumer<OffHeapMap> rival) {
@@ -101,7 +148,7 @@ class OffHeapMapRaceTest {
         }
     }
 
-    /** The first key's value fills a region, so that the pin of one key does not shelter the other. */
+    /** So small a map ends an era for each entry that it displaces. */
     private static OffHeapMap filled(Interference race) {
         OffHeapMap map = new OffHeapMap(race.domain, 8192, key -> 0);
         map.put(key(0), new byte[200]);

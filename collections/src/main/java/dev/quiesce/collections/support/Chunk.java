@@ -1,9 +1,6 @@
 package dev.quiesce.collections.support;
 
 import java.nio.ByteBuffer;
-import java.util.Arrays;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicReference;
 
 /**
  * One direct buffer, tiled with blocks. An address is a chunk's number and an offset within it.
@@ -29,23 +26,12 @@ final class Chunk {
     static final int AFTER_FREE = 2;
     static final int CONTINUED = 4;
 
-    /** A pin costs about 50 bytes of heap, and a full chunk's regions are then 64 KiB each. */
-    private static final int REGIONS = 64;
-
     final ByteBuffer bytes;
     final FreeBlocks owner;
 
-    private final AtomicReference<Pin>[] regions;
-    private final int regionBits;
-
-    @SuppressWarnings("unchecked") // The array never leaves this class.
     Chunk(ByteBuffer bytes, FreeBlocks owner) {
         this.bytes = bytes;
         this.owner = owner;
-        int lastOffset = bytes.capacity() - 1;
-        regionBits = Math.max(ALIGNMENT_BITS, Integer.SIZE - Integer.numberOfLeadingZeros(lastOffset / REGIONS));
-        regions = (AtomicReference<Pin>[]) new AtomicReference<?>[(lastOffset >>> regionBits) + 1];
-        Arrays.setAll(regions, index -> new AtomicReference<>(Pin.first()));
     }
 
     static int offset(long address) {
@@ -55,14 +41,6 @@ final class Chunk {
     /** Returns the size of the smallest block that holds {@code content} bytes. */
     static int blockFor(int content) {
         return Math.max(MIN_BLOCK, (HEADER + content + ALIGNMENT - 1) & -ALIGNMENT);
-    }
-
-    AtomicReference<Pin> region(long address) {
-        return regions[offset(address) >>> regionBits];
-    }
-
-    List<AtomicReference<Pin>> regions() {
-        return List.of(regions);
     }
 
     int size(long block) {

@@ -2,11 +2,7 @@ package dev.quiesce.collections.support;
 
 import dev.quiesce.OffHeapMemory;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** A map's memory: taken a chunk at a time up to the capacity, and given back after close, when the readers have left. */
@@ -27,7 +23,12 @@ final class Chunks {
     /** An element is written before any address in it is handed out, and whatever passes the address publishes it. */
     private final @Nullable Chunk[] directory;
 
-    private final AtomicInteger regionsInUse = new AtomicInteger();
+    /** The chunks' buffers, which readers thus reach by one load fewer. */
+    private final @Nullable ByteBuffer[] buffers;
+
+    /** Memory for the next chunk, kept so that an attempt that runs out of heap cannot lose it. */
+    private @Nullable ByteBuffer taken;
+
     private int count;
     private boolean closed;
 
@@ -37,6 +38,7 @@ final class Chunks {
         long remainder = capacityBytes % chunkBytes;
         capacity = capacityBytes - (remainder < CACHE_LINE + Chunk.MIN_BLOCK ? remainder : remainder % Chunk.ALIGNMENT);
         directory = new Chunk[(int) ((capacity + chunkBytes - 1) / chunkBytes)];
+        buffers = new ByteBuffer[directory.length];
     }
 
     static IllegalStateException closed() {
@@ -49,6 +51,14 @@ final class Chunks {
             throw closed();
         }
         return chunk;
+    }
+
+    ByteBuffer bytesAt(long address) {
+        ByteBuffer bytes = buffers[(int) (address >>> Chunk.OFFSET_BITS)];
+        if (bytes == null) {
+            throw closed();
+        }
+        return bytes;
     }
 
     int limit() {
@@ -77,37 +87,23 @@ final class Chunks {
             return false;
         }
         int bytes = (int) Math.min(chunkBytes, capacity - reservedBytes());
-        ByteBuffer buffer = memory.allocate(bytes);
+        ByteBuffer buffer = taken == null ? memory.allocate(bytes) : taken;
+        taken = buffer;
         int skipped = -buffer.alignmentOffset(0, CACHE_LINE) & (CACHE_LINE - 1);
-        directory[count] = new Chunk(buffer.slice(skipped, bytes - CACHE_LINE), owner);
+        Chunk chunk = new Chunk(buffer.slice(skipped, bytes - CACHE_LINE), owner);
+        directory[count] = chunk;
+        buffers[count] = chunk.bytes;
+        taken = null;
         owner.adopt((long) count++ << Chunk.OFFSET_BITS, bytes - CACHE_LINE);
         return true;
     }
 
-    /**
-     * Returns each region's last pin, for the caller to retire. These answer for {@link Chunk#NONE}, and each must end in
-     * a call of {@link #regionLeft}. No entry may be linked any more.
-     */
-    synchronized List<Pin> close() {
-        List<Pin> last = new ArrayList<>();
-        if (!closed) {
-            closed = true;
-            for (long number = 0; number < count; number++) {
-                for (AtomicReference<Pin> region :
-                        at(number << Chunk.OFFSET_BITS).regions()) {
-                    last.add(Pin.replace(region, Pin.next(), Chunk.NONE, 0));
-                }
-            }
-            regionsInUse.set(last.size());
-        }
-        return last;
-    }
-
-    /** Notes that a region has no reader left. After the last, only a writer that is about to be refused can be here. */
-    void regionLeft() {
-        if (regionsInUse.decrementAndGet() == 0) { // Pairs with the other regions' counts: their readers come first.
-            Arrays.fill(directory, null);
-            memory.close();
-        }
+    /** Gives the memory back. No reader is left, and only a writer that is about to be refused can be here. */
+    synchronized void release() {
+        closed = true;
+        taken = null;
+        Arrays.fill(directory, null);
+        Arrays.fill(buffers, null);
+        memory.close();
     }
 }

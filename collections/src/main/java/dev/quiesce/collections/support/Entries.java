@@ -7,14 +7,18 @@ import java.nio.ByteOrder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads and writes entries. An entry is the key's length, the value's length, the key and the value, and never changes
- * once it is linked. The lengths are always in its first block. The caller keeps an entry from being freed.
+ * Reads and writes entries. An entry is its shape, its key, its value and the number of an {@link Era} no later than its
+ * birth, and never changes once it is linked. The shape is one long, always in the first block: whether there are more
+ * blocks, and the two lengths. The caller keeps an entry from being freed.
  */
 public final class Entries {
     private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
-    private static final int KEY_LENGTH = 0;
-    private static final int VALUE_LENGTH = Integer.BYTES;
-    private static final int KEY = 2 * Integer.BYTES;
+    private static final long SCATTERED = Long.MIN_VALUE;
+    private static final int KEY = Long.BYTES;
+
+    /** The JIT inlines no method whose signature names a class that is not loaded, and would then allocate every view. */
+    @SuppressWarnings("unused")
+    private static final Class<?> LOADED = Pieces.class;
 
     private final Chunks chunks;
 
@@ -24,8 +28,8 @@ public final class Entries {
     }
 
     /** Returns how many bytes to allocate for an entry. */
-    public static int contentBytes(int keyLength, int valueLength) {
-        return KEY + keyLength + valueLength;
+    static int contentBytes(int keyLength, int valueLength) {
+        return KEY + keyLength + valueLength + Long.BYTES;
     }
 
     private static int start(long entry) {
@@ -33,63 +37,120 @@ public final class Entries {
     }
 
     /** Fills a new entry, with {@code length} bytes from {@code index} of {@code value}. */
-    public void write(long entry, byte[] key, ByteBuffer value, int index, int length) {
-        ByteBuffer bytes = buffer(entry);
-        int start = start(entry);
-        bytes.putInt(start + KEY_LENGTH, key.length).putInt(start + VALUE_LENGTH, length);
-        Pieces pieces = piecesIfScattered(entry);
-        if (pieces == null) {
-            bytes.put(start + KEY, key).put(start + KEY + key.length, value, index, length);
-        } else {
-            pieces.write(KEY, ByteBuffer.wrap(key), 0, key.length);
-            pieces.write(KEY + key.length, value, index, length);
+    void write(long entry, long birth, byte[] key, ByteBuffer value, int index, int length) {
+        Chunk chunk = chunks.at(entry);
+        if (!chunk.is(entry, Chunk.CONTINUED)) {
+            writeInOneBlock(entry, birth, key, value, index, length);
+            return;
         }
+        chunk.bytes.putLong(start(entry), shapeOf(key, length) | SCATTERED);
+        Pieces pieces = new Pieces(chunks, entry);
+        pieces.write(KEY, ByteBuffer.wrap(key), 0, key.length);
+        pieces.write(KEY + key.length, value, index, length);
+        pieces.write(KEY + key.length + length, ByteBuffer.allocate(Long.BYTES).putLong(birth), 0, Long.BYTES);
     }
 
-    /** Returns the buffer that holds the entry's first block. */
-    public ByteBuffer buffer(long entry) {
-        return chunks.at(entry).bytes;
+    /** As {@link #write}. It reads nothing from the block, so it need not wait for memory that is not in the cache. */
+    void writeInOneBlock(long entry, long birth, byte[] key, ByteBuffer value, int index, int length) {
+        int keyAt = start(entry) + KEY;
+        int valueAt = keyAt + key.length;
+        buffer(entry)
+                .putLong(start(entry), shapeOf(key, length))
+                .putLong(valueAt + length, birth)
+                .put(keyAt, key)
+                .put(valueAt, value, index, length);
     }
 
-    /** Returns null if the entry is all in one block. */
-    public @Nullable Pieces piecesIfScattered(long entry) {
-        return chunks.at(entry).is(entry, Chunk.CONTINUED) ? new Pieces(chunks, entry) : null;
+    private static long shapeOf(byte[] key, int valueLength) {
+        return ((long) key.length << Integer.SIZE) | valueLength;
+    }
+
+    /** Returns the buffer that holds the first block of the entry at a {@linkplain #placeIfKey place}. */
+    public ByteBuffer bufferAt(long place) {
+        return buffer(entryAt(place));
+    }
+
+    /** Returns null if the entry at a place is all in one block. */
+    public @Nullable Pieces piecesAt(long place) {
+        return place < 0 ? new Pieces(chunks, entryAt(place)) : null;
     }
 
     /** Returns where the value starts: in the entry's pieces if it has any, and otherwise in its buffer. */
-    public static int valueStart(long entry, int keyLength, @Nullable Pieces pieces) {
-        return (pieces == null ? start(entry) : 0) + KEY + keyLength;
+    public static int valueStartAt(long place, int keyLength) {
+        return (place < 0 ? 0 : start(entryAt(place))) + KEY + keyLength;
     }
 
-    /** Returns the length of the entry's value. */
-    public int valueLength(long entry) {
-        return buffer(entry).getInt(start(entry) + VALUE_LENGTH);
+    /** Returns the length of the value at a place. */
+    public static int valueLengthAt(long place) {
+        return (int) ((place & ~SCATTERED) >>> Words.ADDRESS_BITS);
     }
 
-    int keyLength(long entry) {
-        return buffer(entry).getInt(start(entry) + KEY_LENGTH);
+    private static long entryAt(long place) {
+        return Words.entry(place);
+    }
+
+    private ByteBuffer buffer(long entry) {
+        return chunks.bytesAt(entry);
+    }
+
+    long shape(long entry) {
+        return buffer(entry).getLong(start(entry));
+    }
+
+    private static int valueLength(long shape) {
+        return (int) shape;
+    }
+
+    private static int keyLength(long shape) {
+        return (int) ((shape & ~SCATTERED) >>> Integer.SIZE);
+    }
+
+    static boolean isScattered(long shape) {
+        return (shape & SCATTERED) != 0;
+    }
+
+    static int dataBytes(long shape) {
+        return keyLength(shape) + valueLength(shape);
+    }
+
+    long birth(long entry) {
+        long shape = shape(entry);
+        int position = KEY + dataBytes(shape);
+        return isScattered(shape)
+                ? new Pieces(chunks, entry).number(position, Long.BYTES)
+                : buffer(entry).getLong(start(entry) + position);
     }
 
     byte[] key(long entry) {
-        byte[] key = new byte[keyLength(entry)];
+        byte[] key = new byte[keyLength(shape(entry))];
         new Pieces(chunks, entry).read(KEY, ByteBuffer.wrap(key), 0, key.length);
         return key;
     }
 
-    boolean hasKey(long entry, byte[] key) {
-        return keyLength(entry) == key.length && matches(entry, KEY, key);
+    /**
+     * Returns {@link Chunk#NONE} unless the entry has this key, and otherwise its place: all that a view needs, in one long.
+     * That is whether it is scattered, the value's length in 27 bits, and the address as in {@link Words}.
+     */
+    long placeIfKey(long entry, byte[] key) {
+        ByteBuffer bytes = buffer(entry);
+        long shape = bytes.getLong(start(entry));
+        boolean oneWord = key.length == Long.BYTES && (shape >>> Integer.SIZE) == Long.BYTES;
+        boolean same = oneWord
+                ? bytes.getLong(start(entry) + KEY) == (long) LONGS.get(key, 0)
+                : keyLength(shape) == key.length && matches(entry, shape, KEY, key);
+        return same ? (shape & SCATTERED) | Words.of(valueLength(shape), entry) : Chunk.NONE;
     }
 
     boolean hasValue(long entry, byte[] value) {
-        return valueLength(entry) == value.length && matches(entry, KEY + keyLength(entry), value);
+        long shape = shape(entry);
+        return valueLength(shape) == value.length && matches(entry, shape, KEY + keyLength(shape), value);
     }
 
-    private boolean matches(long entry, int position, byte[] expected) {
-        Chunk chunk = chunks.at(entry);
-        if (chunk.is(entry, Chunk.CONTINUED)) {
+    private boolean matches(long entry, long shape, int position, byte[] expected) {
+        if (isScattered(shape)) {
             return new Pieces(chunks, entry).matches(position, expected);
         }
-        ByteBuffer bytes = chunk.bytes;
+        ByteBuffer bytes = buffer(entry);
         int start = start(entry) + position;
         int last = expected.length - Long.BYTES;
         if (last < 0) {

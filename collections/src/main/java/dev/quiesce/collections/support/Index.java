@@ -1,9 +1,14 @@
 package dev.quiesce.collections.support;
 
 import static dev.quiesce.collections.support.Chunk.NONE;
+import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Guard;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
@@ -14,9 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Writers lock a {@link Shard}, and readers take no lock. Within one table a key never changes its slot, and no slot
  * becomes empty again, so a search cannot miss a key that stays present. To grow, shrink or lose its tombstones, a table
- * is replaced by a copy, and never written again. A miss in such a table was true when it was replaced. A hit may name
- * an entry that has since been freed, so a reader trusts an entry only if, having protected its {@link Pin}, it still
- * finds the entry in the table and the table current.
+ * is replaced by a copy, and never written again. What a reader finds in such a table was true when it was replaced, and
+ * so at some time during the lookup. {@link Eras} explains why the entry is still there.
  */
 public final class Index {
     /** Stands for an expected value that any value meets, and no value too. */
@@ -25,27 +29,54 @@ public final class Index {
     /** Stands for an expected value that is met only if the key is absent. */
     public static final byte[] ABSENT = new byte[0];
 
-    /** The address of no entry. */
+    /** The place of no entry. */
     public static final long NO_ENTRY = NONE;
 
     /** Enough that writers seldom meet, and that a rebuild of ten million entries' table takes about a millisecond. */
-    private static final int SHARDS = 64;
+    static final int SHARDS = 64;
 
-    private final ToLongFunction<byte[]> hasher;
-    private final Chunks chunks;
-    private final Entries entries;
+    final Space space;
+    final Entries entries;
+    final Retirement retirement;
 
     /** Apart from the shards, so that taking a lock does not take the readers' cache line. Null once closed. */
-    private final AtomicReferenceArray<long @Nullable []> tables = new AtomicReferenceArray<>(SHARDS);
+    final AtomicReferenceArray<long @Nullable []> tables = new AtomicReferenceArray<>(SHARDS);
 
+    /** Each shard's current era, apart from it for the same reason. */
+    @SuppressWarnings("unchecked") // Java has no generic arrays.
+    final AtomicReference<Era>[] sources = (AtomicReference<Era>[]) new AtomicReference<?>[SHARDS];
+
+    /**
+     * Not a constant, so the JIT cannot inline through it. With the search inside, a lookup would be too large to inline into
+     * its caller, whose guard and view would then be allocated.
+     */
+    private final MethodHandle search = findSearch();
+
+    private final ToLongFunction<byte[]> hasher;
     private final Shard[] shards = new Shard[SHARDS];
 
     /** Creates an empty index of entries in {@code space}. */
-    public Index(Space space, Entries entries, ToLongFunction<byte[]> hasher) {
-        this.hasher = hasher;
-        this.chunks = space.chunks;
+    public Index(Space space, Entries entries, Retirement retirement, ToLongFunction<byte[]> hasher) {
+        this.space = space;
         this.entries = entries;
-        Arrays.setAll(shards, number -> new Shard(tables, number, space, entries));
+        this.retirement = retirement;
+        this.hasher = hasher;
+        Headroom.require(); // Makes its probe now, and not in a write that is short of stack or heap.
+        Arrays.setAll(sources, number -> new AtomicReference<>(new Era(0)));
+        Arrays.setAll(shards, number -> new Shard(this, number));
+    }
+
+    long hash(byte[] key) {
+        return hasher.applyAsLong(key);
+    }
+
+    Shard shard(long hash) {
+        return shards[shardOf(hash)];
+    }
+
+    /** Returns the number of an era no later than that in which an entry with this hash could now be linked. */
+    long birth(long hash) {
+        return requireNonNull(sources[shardOf(hash)].get()).number;
     }
 
     private static int shardOf(long hash) {
@@ -60,26 +91,51 @@ public final class Index {
         return table;
     }
 
-    /** Returns the key's entry, which is safe until {@code guard} closes, or {@link #NO_ENTRY}. */
+    /** Returns the place of the key's entry, which is safe until {@code guard} closes, or {@link #NO_ENTRY}. */
     public long find(Guard guard, byte[] key) {
-        long hash = hasher.applyAsLong(key);
-        int shard = shardOf(hash);
+        long hash = hash(key);
+        AtomicReference<?> source = sources[shardOf(hash)];
+        Object era = guard.protect(source);
+        try {
+            return (long) search.invokeExact(this, source, era, hash, key);
+        } catch (RuntimeException | Error failure) {
+            throw failure;
+        } catch (Throwable impossible) {
+            throw new AssertionError(impossible);
+        }
+    }
+
+    private static MethodHandle findSearch() {
+        MethodType type =
+                MethodType.methodType(long.class, AtomicReference.class, Object.class, long.class, byte[].class);
+        try {
+            return MethodHandles.lookup().findVirtual(Index.class, "search", type);
+        } catch (ReflectiveOperationException e) {
+            throw new LinkageError("No Index.search", e);
+        }
+    }
+
+    /** The era is an {@code Object} because a cast would read it, and writers are changing what lies beside it. */
+    @SuppressWarnings("unused") // Reached through the method handle.
+    private long search(AtomicReference<?> source, @Nullable Object era, long hash, byte[] key) {
         int tag = Words.tagOfHash(hash);
-        long[] table = table(tables, shard);
+        Object reached = era;
+        long[] table = table(tables, shardOf(hash));
         int slot = Words.home(table, tag);
         while (true) {
             long word = Words.getVolatile(table, slot);
             if (Words.tag(word) == tag) {
-                long entry = Words.entry(word);
-                guard.protect(chunks.at(entry).region(entry));
-                // Pairs with Shard.displace: we see the unlink, or else our pin is no newer than the one it retires.
-                if (Words.getVolatile(table, slot) != word || tables.get(shard) != table) {
-                    table = table(tables, shard);
+                Object current = source.get(); // Pairs with Eras.begin: the entry was born no later than this era.
+                if (current != reached) {
+                    ((Era) requireNonNull(era)).extendTo((Era) requireNonNull(current));
+                    reached = current;
+                    table = table(tables, shardOf(hash)); // What we saw before extending may have been freed.
                     slot = Words.home(table, tag);
                     continue;
                 }
-                if (entries.hasKey(entry, key)) {
-                    return entry;
+                long place = entries.placeIfKey(Words.entry(word), key);
+                if (place != NONE) {
+                    return place;
                 }
             } else if (word == Words.EMPTY) {
                 return NONE;
@@ -88,24 +144,17 @@ public final class Index {
         }
     }
 
-    /** Returns whether the key has the expected value now. */
-    public boolean holds(byte[] key, byte[] expected) {
-        long hash = hasher.applyAsLong(key);
-        return shards[shardOf(hash)].holds(Words.tagOfHash(hash), key, expected);
-    }
-
-    /**
-     * If the key has the expected value, links {@code entry} in its place, or removes it for {@link #NO_ENTRY}. Returns
-     * null if nothing changed, {@link Pin#NOTHING} if no entry was displaced, and otherwise the pin to retire. If this
-     * throws, nothing changed.
-     */
-    public @Nullable Pin change(byte[] key, byte[] expected, long entry) {
-        long hash = hasher.applyAsLong(key);
-        return shards[shardOf(hash)].change(Words.tagOfHash(hash), key, expected, entry);
+    /** Does one of the chores of {@link Eras} in each shard. */
+    void attend(Consumer<Eras> chore) {
+        Headroom.require();
+        for (Shard shard : shards) {
+            shard.attend(chore);
+        }
     }
 
     /** Gives {@code action}, under no lock, a copy of each key that stays present, and of no key twice. */
     public void forEachKey(Consumer<byte[]> action) {
+        Headroom.require();
         for (Shard shard : shards) {
             for (int tag : shard.tags()) {
                 shard.keysWith(tag).forEach(action);
@@ -115,7 +164,8 @@ public final class Index {
 
     /** Adds up the shards, one after another. */
     public Totals totals() {
-        Totals sum = new Totals(0, 0, 0);
+        Totals sum = new Totals(0, 0, 0, 0);
+        Headroom.require();
         for (Shard shard : shards) {
             sum = shard.addTo(sum);
         }
@@ -124,11 +174,16 @@ public final class Index {
 
     /** Unlinks every entry, and refuses all further use. */
     public void close() {
+        Headroom.require();
         for (Shard shard : shards) {
             shard.close();
         }
     }
 
-    /** How many entries are linked, the length of their keys and values, and the size of their blocks. */
-    public record Totals(long entries, long dataBytes, long blockBytes) {}
+    /** How many entries are linked, the length of their keys and values, the size of their blocks, and of the spares. */
+    public record Totals(long entries, long dataBytes, long blockBytes, long spareBytes) {
+        Totals plus(long more, long data, long blocks, long spares) {
+            return new Totals(entries + more, dataBytes + data, blockBytes + blocks, spareBytes + spares);
+        }
+    }
 }

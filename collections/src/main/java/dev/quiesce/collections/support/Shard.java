@@ -4,18 +4,19 @@ import static dev.quiesce.collections.support.Chunk.NONE;
 import static dev.quiesce.collections.support.Words.EMPTY;
 import static dev.quiesce.collections.support.Words.TOMBSTONE;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The writers' side of one table of the {@link Index}: its lock and its counts. A linked entry cannot be freed while
- * the lock is held, so writers need no guard.
+ * the lock is held, so writers need no guard. In a change, all that can fail comes before the store to the table.
  */
-final class Shard {
+final class Shard extends SpinLock {
     /** A table is rebuilt when this percentage of it is not empty. */
     private static final int CROWDED = 75;
 
@@ -34,66 +35,135 @@ final class Shard {
     private final int number;
     private final Space space;
     private final Entries entries;
+    private final Retirement retirement;
+    private final Eras eras;
     private int size;
     private int tombstones;
     private long dataBytes;
     private long blockBytes;
 
-    Shard(AtomicReferenceArray<long @Nullable []> tables, int number, Space space, Entries entries) {
-        this.tables = tables;
+    Shard(Index index, int number) {
+        this.tables = index.tables;
         this.number = number;
-        this.space = space;
-        this.entries = entries;
+        this.space = index.space;
+        this.entries = index.entries;
+        this.retirement = index.retirement;
+        this.eras = new Eras(index.sources[number], retirement, space, entries);
         tables.set(number, new long[MIN_LENGTH]);
     }
 
-    synchronized boolean holds(int tag, byte[] key, byte[] expected) {
-        long[] table = table();
-        return meets(table[search(table, tag, key)], expected);
+    /** If the key has the expected value, gives it a new entry in a spare block, provided that one suits. */
+    Outcome storeInSpare(int tag, byte[] key, byte[] expected, ByteBuffer value, int index, int length) {
+        lock();
+        try {
+            long[] table = rebuiltIfDue();
+            long entry = eras.peekSpare(Chunk.blockFor(Entries.contentBytes(key.length, length)));
+            if (entry != NONE) { // Before the search, so that the cache misses of the two overlap.
+                entries.writeInOneBlock(entry, eras.number(), key, value, index, length);
+            }
+            int slot = search(table, tag, key);
+            if (!meets(table[slot], expected)) {
+                return Outcome.UNMET;
+            }
+            if (entry == NONE) {
+                return Outcome.NO_SPARE;
+            }
+            long old = overwrite(table, slot, Words.of(tag, entry));
+            countIn(key.length + length, eras.takeSpare());
+            countOut(old);
+            return Outcome.STORED;
+        } finally {
+            unlock();
+        }
     }
 
-    /** As {@link Index#change}. */
-    synchronized @Nullable Pin change(int tag, byte[] key, byte[] expected, long entry) {
-        long[] table = rebuiltIfDue();
-        int slot = search(table, tag, key);
-        long word = table[slot];
-        if (!meets(word, expected)) {
-            return null;
+    /**
+     * If the key has the expected value, links {@code entry} in its place, or removes it for {@link Chunk#NONE}. Returns
+     * whether anything changed. If this throws, nothing did.
+     */
+    boolean change(int tag, byte[] key, byte[] expected, long entry) {
+        lock();
+        try {
+            long[] table = rebuiltIfDue();
+            int slot = search(table, tag, key);
+            if (!meets(table[slot], expected) || (entry == NONE && !Words.holdsEntry(table[slot]))) {
+                return false;
+            }
+            long old = overwrite(table, slot, entry == NONE ? TOMBSTONE : Words.of(tag, entry));
+            if (entry != NONE) {
+                countIn(Entries.dataBytes(entries.shape(entry)), space.footprint(entry));
+            }
+            countOut(old);
+            return true;
+        } finally {
+            unlock();
         }
+    }
+
+    /** Returns the word that was there. */
+    private long overwrite(long[] table, int slot, long word) {
+        long old = table[slot];
+        if (Words.holdsEntry(old)) {
+            eras.prepareFor(space.footprint(Words.entry(old)));
+        }
+        Words.publish(table, slot, word);
+        tombstones += (word == TOMBSTONE ? 1 : 0) - (old == TOMBSTONE ? 1 : 0);
+        return old;
+    }
+
+    private void countIn(int data, int bytes) {
+        size++;
+        dataBytes += data;
+        blockBytes += bytes;
+    }
+
+    private void countOut(long word) {
         if (Words.holdsEntry(word)) {
-            return displace(table, slot, entry == NONE ? TOMBSTONE : Words.of(tag, entry));
+            long entry = Words.entry(word);
+            long shape = entries.shape(entry);
+            int bytes = space.footprint(entry);
+            size--;
+            dataBytes -= Entries.dataBytes(shape);
+            blockBytes -= bytes;
+            eras.add(entry, bytes, Entries.isScattered(shape));
         }
-        if (entry == NONE) {
-            return null;
-        }
-        account(entry, 1);
-        if (word == TOMBSTONE) {
-            tombstones--;
-        }
-        Words.setVolatile(table, slot, Words.of(tag, entry));
-        return Pin.NOTHING;
     }
 
-    private Pin displace(long[] table, int slot, long word) {
-        long old = Words.entry(table[slot]);
-        AtomicReference<Pin> region = space.chunks.at(old).region(old);
-        Pin next = Pin.next();
-        int bytes = account(old, -1);
-        if (word == TOMBSTONE) {
-            tombstones++;
-        } else {
-            account(Words.entry(word), 1);
+    /** Follows whatever may have ended an era. It holds no lock while it retires, because that may run disposers. */
+    void retireEnded() {
+        if (!eras.hasAnyToRetire()) { // A race, but we see what we left there unless another thread has taken it.
+            return;
         }
-        Words.setVolatile(table, slot, word);
-        return Pin.replace(region, next, old, bytes);
+        lock();
+        Era era = eras.takeToRetire();
+        unlock();
+        try {
+            while (era != null) {
+                Era next = era.nextToRetire;
+                retirement.retire(era);
+                era = next;
+            }
+        } catch (VirtualMachineError refused) {
+            // The write has taken effect, and must say so.
+        } finally {
+            if (era != null) {
+                lock();
+                eras.giveBack(era); // For the next write to try again.
+                unlock();
+            }
+        }
     }
 
-    private int account(long entry, int sign) {
-        int bytes = space.footprint(entry);
-        size += sign;
-        dataBytes += (long) sign * (entries.keyLength(entry) + entries.valueLength(entry));
-        blockBytes += (long) sign * bytes;
-        return bytes;
+    /** Does one of the chores of {@link Eras}. */
+    void attend(Consumer<Eras> chore) {
+        lock();
+        try {
+            table();
+            chore.accept(eras);
+        } finally {
+            unlock();
+        }
+        retireEnded();
     }
 
     /** Returns the slot that holds the key, or else the first in which it may be put. */
@@ -101,7 +171,7 @@ final class Shard {
         int vacant = -1;
         for (int slot = Words.home(table, tag); ; slot = Words.next(table, slot)) {
             long word = table[slot];
-            if (Words.tag(word) == tag && entries.hasKey(Words.entry(word), key)) {
+            if (Words.tag(word) == tag && entries.placeIfKey(Words.entry(word), key) != NONE) {
                 return slot;
             }
             if (vacant < 0 && !Words.holdsEntry(word)) {
@@ -152,8 +222,11 @@ final class Shard {
     /** Returns each tag that is present, once. A key keeps its tag whatever becomes of the table. */
     int[] tags() {
         long[] words;
-        synchronized (this) {
+        lock();
+        try {
             words = table().clone();
+        } finally {
+            unlock();
         }
         int[] tags = Arrays.stream(words)
                 .filter(Words::holdsEntry)
@@ -169,27 +242,50 @@ final class Shard {
         return Arrays.copyOf(tags, distinct);
     }
 
-    synchronized List<byte[]> keysWith(int tag) {
+    List<byte[]> keysWith(int tag) {
         List<byte[]> keys = new ArrayList<>(1);
-        long[] table = table();
-        for (int slot = Words.home(table, tag); table[slot] != EMPTY; slot = Words.next(table, slot)) {
-            if (Words.tag(table[slot]) == tag) {
-                keys.add(entries.key(Words.entry(table[slot])));
+        lock();
+        try {
+            long[] table = table();
+            for (int slot = Words.home(table, tag); table[slot] != EMPTY; slot = Words.next(table, slot)) {
+                if (Words.tag(table[slot]) == tag) {
+                    keys.add(entries.key(Words.entry(table[slot])));
+                }
             }
+        } finally {
+            unlock();
         }
         return keys;
     }
 
-    synchronized Index.Totals addTo(Index.Totals sum) {
-        table();
-        return new Index.Totals(sum.entries() + size, sum.dataBytes() + dataBytes, sum.blockBytes() + blockBytes);
+    Index.Totals addTo(Index.Totals sum) {
+        lock();
+        try {
+            table();
+            return sum.plus(size, dataBytes, blockBytes, eras.spareBytes());
+        } finally {
+            unlock();
+        }
     }
 
-    synchronized void close() {
-        tables.set(number, null); // Pairs with Index.table: this unlinks every entry.
+    void close() {
+        lock();
+        try {
+            tables.set(number, null); // Pairs with Index.table: this unlinks every entry.
+            eras.close();
+        } finally {
+            unlock();
+        }
+        retireEnded();
     }
 
     private long[] table() {
         return Index.table(tables, number);
+    }
+
+    enum Outcome {
+        STORED,
+        UNMET,
+        NO_SPARE
     }
 }

@@ -3,8 +3,6 @@ package dev.quiesce.collections.support;
 import static dev.quiesce.collections.support.Chunk.NONE;
 
 import java.util.Arrays;
-import java.util.List;
-import java.util.function.LongConsumer;
 import java.util.function.ToLongFunction;
 
 /**
@@ -31,7 +29,6 @@ public final class Space {
     final Chunks chunks;
 
     private final FreeBlocks[] pools;
-    private final LongConsumer freeOrLeave = this::freeOrLeave;
 
     /** Takes no memory yet. The capacity is positive, and at most {@link #MAX_BYTES}. */
     public Space(long capacityBytes) {
@@ -41,19 +38,28 @@ public final class Space {
         Arrays.setAll(pools, index -> new FreeBlocks(chunks));
     }
 
-    /** Returns the address of room for {@code content} bytes, or {@link Chunk#NONE}. */
+    /** Returns one block for {@code content} bytes, or {@link Chunk#NONE} if it is time to take or scrape up memory. */
+    long allocateAtHand(int content) {
+        int size = Chunk.blockFor(content);
+        long block = ownPool().take(size, 0);
+        // Sharing a pool means sharing its lock, so prefer a new chunk unless the pool has plenty to spare.
+        return block != NONE ? block : takeFromAnyPool(size, chunks.canGrow() ? 2L * chunks.chunkBytes : 0);
+    }
+
+    /** Returns the address of room for {@code content} bytes, taking more memory if need be, or {@link Chunk#NONE}. */
     long allocate(int content) {
-        FreeBlocks own = pools[(int) Thread.currentThread().getId() & (pools.length - 1)];
-        long block = own.take(Chunk.blockFor(content), 0);
-        return block != NONE ? block : allocateElsewhere(own, content);
+        long block = allocateAtHand(content);
+        return block != NONE ? block : allocateElsewhere(ownPool(), content);
+    }
+
+    private FreeBlocks ownPool() {
+        return pools[(int) Thread.currentThread().getId() & (pools.length - 1)];
     }
 
     private long allocateElsewhere(FreeBlocks own, int content) {
         int size = Chunk.blockFor(content);
         long block = NONE;
         if (size <= chunks.chunkBytes / SMALL_PART) {
-            // Sharing a pool means sharing its lock, so prefer a new chunk unless the pool has plenty to spare.
-            block = takeFromAnyPool(size, 2L * chunks.chunkBytes);
             while (block == NONE && chunks.grow(own)) {
                 block = own.take(size, 0);
             }
@@ -115,7 +121,7 @@ public final class Space {
     }
 
     /** Frees an allocation that no reader can reach. */
-    public void free(long address) {
+    void free(long address) {
         for (long block = address; block != NONE; ) {
             Chunk chunk = chunks.at(block);
             long next = chunk.continuation(block);
@@ -131,24 +137,6 @@ public final class Space {
             bytes += chunks.at(block).size(block);
         }
         return bytes;
-    }
-
-    /** The disposer of a retired pin. */
-    public void dispose(Pin pin) {
-        pin.dispose(freeOrLeave);
-    }
-
-    private void freeOrLeave(long address) {
-        if (address == NONE) {
-            chunks.regionLeft();
-        } else {
-            free(address);
-        }
-    }
-
-    /** Returns the pins whose disposal gives the memory back. Call it once the index is closed. */
-    public List<Pin> close() {
-        return chunks.close();
     }
 
     /** Returns how much memory has been taken from the system. */

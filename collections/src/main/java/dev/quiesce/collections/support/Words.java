@@ -48,10 +48,12 @@ final class Words {
     }
 
     static long getVolatile(long[] table, int slot) {
-        return (long) WORD.getVolatile(table, slot); // Pairs with setVolatile: the entry was written before.
+        return (long) WORD.getVolatile(table, slot); // Pairs with publish: the entry was written before.
     }
 
-    static void setVolatile(long[] table, int slot, long word) {
-        WORD.setVolatile(table, slot, word); // Pairs with getVolatile: publishes the entry.
+    static void publish(long[] table, int slot, long word) {
+        // Pairs with getVolatile. A release would do for the entry, but let this thread's next lookup overtake the
+        // write.
+        WORD.setVolatile(table, slot, word);
     }
 }
