@@ -27,12 +27,20 @@ public final class CollectionTortures {
                 torture("off-heap-map", (domain, pool, random) -> new OffHeapMapSubject(domain, pool)));
     }
 
-    /** Returns the collections with their nodes recycled at once, where they should be retired. */
+    /** Returns the collections with their nodes recycled at once, where they should be retired, or a fence left out. */
     public static List<Twin> twins() {
         Edit pooled = Edit.redirectCall("collections.NodePool.retire", "retire", AtOnce.class);
         Edit offHeap = Edit.redirectCall("collections.NodeArena.retire", "retireHandle", AtOnce.class);
         Edit discarded = Edit.redirectCall("collections.Discarder.discard", "retire", AtOnce.class);
-        return List.of(twin("stack", pooled), twin("set", offHeap), twin("off-heap-map", discarded));
+        // The flag's volatile store is a fence on x86, so the explicit one shows only when both are gone.
+        Edit flag = Edit.releaseStore("collections.Cells.close", "closed");
+        Edit fence = Edit.dropCall("collections.Cells.close", "fullFence");
+        return List.of(
+                twin("stack", pooled),
+                twin("queue", pooled),
+                twin("set", offHeap),
+                twin("off-heap-map", discarded),
+                Twin.of("map-close", FenceMode.FULL, "race.map-close", flag, fence));
     }
 
     private static Twin twin(String collection, Edit edit) {

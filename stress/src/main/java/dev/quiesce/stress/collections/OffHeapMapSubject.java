@@ -1,6 +1,7 @@
 package dev.quiesce.stress.collections;
 
 import dev.quiesce.Guard;
+import dev.quiesce.HazptrDomain;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.collections.OffHeapMap;
 import dev.quiesce.collections.ValueView;
@@ -30,7 +31,8 @@ final class OffHeapMapSubject extends CollectionSubject {
     OffHeapMapSubject(ReclamationDomain domain, Pool pool) {
         super(domain);
         this.pool = pool;
-        this.map = new OffHeapMap(domain, 1L << 30);
+        // Under hazard pointers no reader can hold up a small map, whose writers must then keep sifting its garbage.
+        this.map = new OffHeapMap(domain, domain instanceof HazptrDomain ? 256 << 10 : 1L << 30);
         for (int landmark = 0; landmark < LANDMARKS; landmark++) {
             stamp(landmark, 0);
         }

@@ -50,8 +50,8 @@ class TwinsTest {
             "engine.reader.ThreadTable.reindex",
             "engine.reader.SeatPool.loans",
             "engine.reader.SeatPool.borrowOverflow",
-            "collections.ResourceMap.close",
-            "collections.ResourceMap$Exchange.applyTo");
+            "collections.support.Words.publish",
+            "collections.Cells$Exchange.applyTo");
 
     static List<Twin> twins() {
         return Twins.all();
