@@ -153,6 +153,13 @@ final class ByteMaps {
             return key;
         }
 
+        /** The domain's count would be of batches, and would leave out what the map has yet to retire. */
+        @Override
+        public long garbage(ReclamationDomain ignored) {
+            OffHeapMap.Stats stats = map.stats();
+            return stats.pendingBytes() * stats.entries() / stats.usedBytes();
+        }
+
         @Override
         public void hold(Guard guard) {
             requireNonNull(map.get(guard, new byte[Long.BYTES]));

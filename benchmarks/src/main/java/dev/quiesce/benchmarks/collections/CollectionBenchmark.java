@@ -67,7 +67,7 @@ public class CollectionBenchmark {
         try (Participant filler = new Participant(created)) {
             workload = ours(created);
         }
-        helpers.add(Gauges.watch(Metric.PEAK_GARBAGE, () -> created.stats().pending()));
+        helpers.add(Gauges.watch(Metric.PEAK_GARBAGE, () -> workload.garbage(created)));
         if (stalled) {
             helpers.add(Background.start(running -> stallRepeatedly(created, running)));
         }

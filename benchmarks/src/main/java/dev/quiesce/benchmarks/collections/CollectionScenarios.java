@@ -67,10 +67,12 @@ public final class CollectionScenarios {
                         "OffHeapMap",
                         "ehcache",
                         "A read takes the first eight bytes of the 256-byte value of one of size 8-byte keys; a write"
-                                + " replaces the value. The peers are off-heap too, and the floor is on the Java heap.")
+                                + " replaces the value. The peers are off-heap too, and the floor is on the Java heap."
+                                + " Garbage is counted in entries.")
                 .subjects(Subject.peer("ohc"), Subject.floor("ConcurrentHashMap"))
                 .param("size", "1024", "1048576")
                 .param("reads", "100", "50")
+                .stretch(5) // Beside two busy threads, the JIT needs nearly two seconds for a write.
                 .threads(ThreadCounts.TWO)
                 .targets(
                         offHeap("100").speed(5, Rival.bestPeer()),

@@ -1,6 +1,7 @@
 package dev.quiesce.benchmarks.collections;
 
 import dev.quiesce.Guard;
+import dev.quiesce.ReclamationDomain;
 
 /** One collection, reduced to what the benchmark does to it. Any thread may call. */
 interface Workload {
@@ -13,6 +14,11 @@ interface Workload {
     /** Returns the same collection, with any scratch space that the calling thread needs for itself. */
     default Workload forThisThread() {
         return this;
+    }
+
+    /** Returns how many elements, nodes or entries await reclamation. */
+    default long garbage(ReclamationDomain domain) {
+        return domain.stats().pending();
     }
 
     /** Has a reader that is about to stall take hold of a value, where a caller can. */
