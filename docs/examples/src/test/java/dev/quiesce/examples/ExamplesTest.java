@@ -63,6 +63,18 @@ class ExamplesTest {
         assertPrints(with(OffHeapStack::main, strategy), "The values popped add up to 5000050000; 256 nodes are free");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"", "checked"})
+    void aPriceStaysAsItWasForItsReader(String strategy) throws Exception {
+        assertPrints(with(Prices::main, strategy), "This reader still sees 250", "tea costs 275");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "rcu"})
+    void vectorTableTearsNoReadAndLosesNoBlock(String strategy) throws Exception {
+        assertPrints(with(VectorTable::main, strategy), "0 reads saw half of a change; 16 blocks are free");
+    }
+
     @Test
     void strategyOfOnesOwnIsFoundByName() throws Exception {
         assertPrints(
