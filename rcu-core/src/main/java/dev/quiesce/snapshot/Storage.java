@@ -9,6 +9,7 @@ import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Misuse;
 import dev.quiesce.engine.base.OutOfLine;
 import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.dispose.Disposals;
 import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.engine.reader.ThreadTable;
@@ -89,6 +90,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
             Disposer<? super @NonNull T> disposer,
             @Nullable ReclaimerThread reclaimer,
             DomainOptions options) {
+        Jars.requireOneVersion();
         Fences.checkSetting();
         Misuse.refuseExecutor(options, "Storage", "give it a ReclaimerThread");
         String name = options.name().orElse("Storage");

@@ -8,6 +8,7 @@ import dev.quiesce.ReclamationDomain;
 import dev.quiesce.engine.background.Chore;
 import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Wait;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.engine.reader.BoundGuard;
@@ -68,6 +69,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
             IntFunction<S[]> newArray,
             Function<Readers<S>, C> newScanner) {
         super(options.name().orElseGet(() -> strategy + "-" + LAST_NUMBER.incrementAndGet()));
+        Jars.requireOneVersion();
         Fences.checkSetting();
         readers = new Readers<>(this, newSeat, newArray);
         threadIndex = readers.threadIndex();
