@@ -1,5 +1,7 @@
 package dev.quiesce.hazptr;
 
+import java.lang.ref.Reference;
+
 import dev.quiesce.HandleReader;
 import dev.quiesce.engine.reader.BoundGuard;
 import java.util.concurrent.atomic.AtomicReference;
@@ -25,6 +27,10 @@ final class HazardGuard extends BoundGuard {
     private final HazardSeat hazards;
     private final boolean knownToBeOwn;
     private boolean firstUsed;
+
+    /** The seat's usual object, if this guard protects it. This is the strong reference that the seat lacks. */
+    private @Nullable Object usual;
+
     private int keptInCells;
     private int objectCellsUsed;
     private int handleCellsUsed;
@@ -39,8 +45,19 @@ final class HazardGuard extends BoundGuard {
     @Override
     public <T extends @Nullable Object> T protect(AtomicReference<T> source) {
         requireUsable();
-        if (firstUsed) {
-            return keepAnother(source);
+        return firstUsed || usual != null ? keepAnother(source) : keepFirst(source);
+    }
+
+    private <T extends @Nullable Object> T keepFirst(AtomicReference<T> source) {
+        T value = source.get();
+        if (value != null && hazards.isUsual(value)) {
+            usual = value;
+            hazards.publishUsual(domain);
+            if (source.get() == value) {
+                return value;
+            }
+            hazards.clearUsual();
+            usual = null;
         }
         firstUsed = true;
         return Reads.intoFirst(hazards, domain, source);
@@ -48,7 +65,7 @@ final class HazardGuard extends BoundGuard {
 
     private <T extends @Nullable Object> T keepAnother(AtomicReference<T> source) {
         T value = source.get();
-        if (value == null || isKept(hazards, keptInCells, value)) {
+        if (value == null || value == usual || isKept(hazards, keptInCells, value)) {
             return value;
         }
         T kept = Reads.intoCell(hazards, domain, useObjectCell(evenCell(keptInCells) + 1), source);
@@ -109,6 +126,10 @@ final class HazardGuard extends BoundGuard {
 
     @Override
     protected void release() {
+        if (usual != null) {
+            hazards.clearUsual();
+            Reference.reachabilityFence(usual);
+        }
         if (firstUsed) {
             hazards.clearFirst();
         }

@@ -23,13 +23,17 @@ import org.jspecify.annotations.Nullable;
  * read. So the places for objects are made anew now and then, and stay young. They need no padding either, since each
  * reader allocates its own. A scan that still reads an old place loaded it before the new one was published, and so
  * before the validation of any hazard in that.
+ *
+ * <p>Even the rest of that barrier adds half to a read. Most guards protect the same object as the last one did, so the
+ * seat remembers a {@link Usual} object, and for that one the reader only sets a flag.
  */
 class HazardSeat extends ReaderSeat {
     private static final VarHandle FIRST = Handles.field(MethodHandles.lookup(), First.class, "object", Object.class);
+    private static final VarHandle USUAL_HELD = Handles.field(MethodHandles.lookup(), "usualHeld", boolean.class);
     private static final VarHandle OBJECT = MethodHandles.arrayElementVarHandle(Object[].class);
     private static final VarHandle HANDLE = MethodHandles.arrayElementVarHandle(long[].class);
 
-    /** The uses of one place. Renewing the first then allocates 0.006 bytes a read. */
+    /** The uses of one place. Renewing the first, and the usual object with it, then allocates 0.01 bytes a read. */
     private static final int USES = 4096;
 
     /** Unused elements at each end of the handles: a cache line's worth, against false sharing. */
@@ -43,7 +47,14 @@ class HazardSeat extends ReaderSeat {
     private static final Object[] NO_OBJECTS = {};
     private static final long[] NO_HANDLES = {};
 
+    /** Used up from the start, so that the first object becomes the usual one before the JIT takes its profile. */
     private volatile First first = new First();
+
+    /** Changed only while it is not held. */
+    private volatile Usual usual = Usual.NONE;
+
+    @SuppressWarnings("unused") // Accessed through USUAL_HELD.
+    private boolean usualHeld;
 
     // A grown array is a copy, and the old one is left as it was, for any scan that is still reading it.
     private volatile @Nullable Object[] objects = NO_OBJECTS;
@@ -93,6 +104,25 @@ class HazardSeat extends ReaderSeat {
         markInactive();
     }
 
+    /** Returns whether this is the object that {@link #publishUsual} protects. */
+    final boolean isUsual(@Nullable Object object) {
+        return usual.refersTo(object);
+    }
+
+    /** Protects the usual object, to which the caller must keep a strong reference until {@link #clearUsual}. */
+    final void publishUsual(EpochClock clock) {
+        if (Fences.ASYMMETRIC) {
+            USUAL_HELD.setRelease(this, true);
+        } else {
+            USUAL_HELD.setVolatile(this, true);
+        }
+        confirmHazard(clock);
+    }
+
+    final void clearUsual() {
+        USUAL_HELD.setRelease(this, false);
+    }
+
     final void publishFirst(EpochClock clock, @Nullable Object object) {
         First place = first;
         place.usesLeft--;
@@ -111,6 +141,8 @@ class HazardSeat extends ReaderSeat {
     private First renewFirst(@Nullable Object object) {
         First fresh = new First();
         fresh.object = object;
+        fresh.usesLeft = USES;
+        usual = new Usual(object);
         first = fresh;
         return fresh;
     }
@@ -179,9 +211,16 @@ class HazardSeat extends ReaderSeat {
         }
     }
 
+    /** Small, for the reason given at {@link #catchUp}. */
     private void confirmSlowly() {
         catchUp();
-        if (pointerOnly && clock().isClosing()) {
+        if (clock().isClosing()) {
+            confirmWhileClosing();
+        }
+    }
+
+    private void confirmWhileClosing() {
+        if (pointerOnly) {
             clearFirst();
             throw Misuse.closed(clock().name());
         }
@@ -222,6 +261,9 @@ class HazardSeat extends ReaderSeat {
     }
 
     final void addHazardsTo(HazardSet hazards) {
+        if ((boolean) USUAL_HELD.getVolatile(this)) {
+            usual.addTo(hazards); // If it has changed since, the one that we miss has been given up.
+        }
         hazards.add(firstVolatile());
         @Nullable Object[] objectCells = objects;
         for (int index = 0; index < objectCells.length; index++) {
@@ -263,6 +305,7 @@ class HazardSeat extends ReaderSeat {
 
     @Override
     protected final void reset() {
+        clearUsual();
         clearFirst();
         resumeFencing();
         objects = NO_OBJECTS;
@@ -275,7 +318,7 @@ class HazardSeat extends ReaderSeat {
         @Nullable
         Object object;
 
-        int usesLeft = USES;
+        int usesLeft;
     }
 
     @SuppressWarnings("unused")

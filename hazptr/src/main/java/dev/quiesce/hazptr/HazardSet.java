@@ -23,6 +23,9 @@ final class HazardSet {
     private int handleCount;
     private boolean hasZeroHandle;
 
+    /** Identity hashes, as the handles of another set. */
+    private @Nullable HazardSet hashes;
+
     void add(@Nullable Object object) {
         if (object == null || contains(object)) {
             return;
@@ -50,6 +53,14 @@ final class HazardSet {
         }
     }
 
+    /** Adds every object that has this identity hash. */
+    void addAllWithHash(int identityHash) {
+        if (hashes == null) {
+            hashes = new HazardSet();
+        }
+        hashes.addHandle(identityHash);
+    }
+
     int size() {
         return (many == null ? fewCount : many.size()) + handleCount;
     }
@@ -61,6 +72,7 @@ final class HazardSet {
         }
         // A handle given to retire in place of retireHandle compiles, by boxing, and works under the other strategies.
         return contains(object)
+                || (hashes != null && hashes.containsHandle(System.identityHashCode(object)))
                 || ((object instanceof Long || object instanceof Integer)
                         && containsHandle(((Number) object).longValue()));
     }

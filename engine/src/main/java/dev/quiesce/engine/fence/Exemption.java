@@ -65,9 +65,12 @@ public final class Exemption {
         return false;
     }
 
-    /** Fences the reader, and sends it back to earning. */
-    public void revokeAndSample(Thread reader, EpochClock clock) {
-        long begun = clock.epoch();
+    /**
+     * Fences the reader, and sends it back to earning.
+     *
+     * @param begun an epoch from before the reader was looked up, so that this vouches for no later borrower of its seat
+     */
+    public void revokeAndSample(Thread reader, long begun) {
         revokedAtNanos = System.nanoTime();
         revoked = true; // First, or the reader would catch up as the sample ends, and keep its right.
         Fences.sample(reader); // Pairs with the compiler barrier after each announcement.

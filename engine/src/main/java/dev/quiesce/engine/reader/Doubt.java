@@ -75,7 +75,7 @@ public final class Doubt {
         Thread reader = seat.ownerVolatile();
         Exemption exemption = requireNonNull(seat.exemption);
         if (reader != null && !exemption.awaitMove(reader, () -> !about(seat, target))) {
-            exemption.revokeAndSample(reader, seat.clock());
+            exemption.revokeAndSample(reader, target);
         }
     }
 }

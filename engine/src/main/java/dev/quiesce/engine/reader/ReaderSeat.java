@@ -124,22 +124,31 @@ public abstract class ReaderSeat extends ThreadSeat {
         return Fences.HANDSHAKE && (epoch & FENCED) != 0;
     }
 
-    /** Stores the current epoch. If the clock moves on meanwhile the seat merely looks older, which is safe. */
+    /**
+     * Stores the current epoch. If the clock moves on meanwhile the seat merely looks older, which is safe.
+     *
+     * <p>While the JIT takes its profile, readers have yet to earn their exemption, and all come here. So this and what it
+     * calls each time are small enough to be inlined regardless. A call would have the fast path spill its registers.
+     */
     protected final void catchUp() {
         if (Fences.ASYMMETRIC) {
             // Pairs with Doubt.about, which believes an old or a fenced seat because its reader comes through here.
-            EPOCH.setVolatile(this, Fences.HANDSHAKE && mustFence() ? clock.epoch() | FENCED : clock.epoch());
+            EPOCH.setVolatile(this, nextEpochWord());
         } else {
             catchUpWithoutFence();
         }
     }
 
+    private long nextEpochWord() {
+        return (Fences.HANDSHAKE && mustFence() ? FENCED : 0) | clock.epoch();
+    }
+
     private boolean mustFence() {
-        if (!isFenced()) {
-            return requireNonNull(exemption).isRevoked();
-        }
-        fencedReads++;
-        return fencedReads % Exemption.READS_TO_EARN != 0 || !tryEarn();
+        return isFenced() ? isStillEarning() : requireNonNull(exemption).isRevoked();
+    }
+
+    private boolean isStillEarning() {
+        return ++fencedReads % Exemption.READS_TO_EARN != 0 || !tryEarn();
     }
 
     private boolean tryEarn() {
