@@ -44,11 +44,13 @@ refused() {
 
 check_mixed_versions() {
     local future=$work/future
-    refused ".*engine=$version.*rcu-api=0.1.0" 'ReclaimerThread LifeLocked Heap' \
+    refused ".*engine=$version.*rcu-api=0.1.0" "$strategies $on_the_engine" \
         "$(jars "$released" rcu-api)$(jars "$new" engine $implementations $others)"
 
     # Called directly, a strategy of 0.1.0 fails before any newer code has run, so only its name can get the message.
     refused '' "$strategies" "$(jars "$released" $implementations)$(jars "$new" rcu-api $others)"
+
+    refused ': rcu-api is older' 'OffHeapMap ResourceCache' "$(jars "$released" rcu-api rcu-core)$(jars "$new" $others)"
 
     relabel hazptr
     refused '.*hazptr=9.0.0' "$strategies $on_the_engine" \

@@ -18,6 +18,7 @@ import dev.quiesce.Reloadable;
 import dev.quiesce.Retained;
 import dev.quiesce.Use;
 import java.time.Duration;
+import java.util.ServiceConfigurationError;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
@@ -69,7 +70,18 @@ public final class ResourceCache<K, V> implements AutoCloseable {
     /** Begins a cache that opens values with {@code loader}, and closes them with {@code disposer}. */
     public static <K, V> Builder<K, V> builder(
             ReclamationDomain domain, Loader<K, V> loader, Disposer<? super V> disposer) {
+        requireCurrentApi();
         return new Builder<>(domain, loader, disposer);
+    }
+
+    /** No engine need be present to refuse rcu-api 0.1.0, which would end in a linkage error. */
+    private static void requireCurrentApi() {
+        try {
+            Class<?> unused = Use.class;
+        } catch (NoClassDefFoundError old) {
+            throw new ServiceConfigurationError(
+                    "Quiesce's jars have mixed versions: rcu-api is older than cache. Import dev.quiesce:bom", old);
+        }
     }
 
     /** Applies {@code use} to the key's value, inside a guard. Under qsbr the thread must be registered. */

@@ -1,8 +1,22 @@
 package dev.quiesce.collections;
 
+import dev.quiesce.OffHeapMemory;
+import java.util.ServiceConfigurationError;
+
 /** The exceptions that the collections share, built out of line so that the fast paths stay small. */
 final class Errors {
     private Errors() {}
+
+    /** No engine need be present to refuse rcu-api 0.1.0, which would end in a linkage error. */
+    static void requireCurrentApi() {
+        try {
+            Class<?> unused = OffHeapMemory.class;
+        } catch (NoClassDefFoundError old) {
+            throw new ServiceConfigurationError(
+                    "Quiesce's jars have mixed versions: rcu-api is older than collections. Import dev.quiesce:bom",
+                    old);
+        }
+    }
 
     static IllegalStateException closed(Class<?> collection) {
         return new IllegalStateException(

@@ -60,6 +60,7 @@ public final class OffHeapMap implements AutoCloseable {
     }
 
     OffHeapMap(ReclamationDomain domain, long capacityBytes, ToLongFunction<byte[]> hasher) {
+        Errors.requireCurrentApi();
         if (capacityBytes < 1) {
             throw new IllegalArgumentException("capacityBytes must be 1 or more, but was " + capacityBytes);
         }
