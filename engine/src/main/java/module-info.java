@@ -20,7 +20,8 @@ module dev.quiesce.engine {
             dev.quiesce.gc;
     exports dev.quiesce.engine.dispose to
             dev.quiesce.rcu,
-            dev.quiesce.hazptr;
+            dev.quiesce.hazptr,
+            dev.quiesce.epoch;
     exports dev.quiesce.engine.domain to
             dev.quiesce.rcu,
             dev.quiesce.hazptr,

@@ -42,6 +42,11 @@ final class Epochs extends AbstractDomain<EpochSeat, GracePeriods> implements Ep
         return own;
     }
 
+    /** Scans, and returns whether every pin from before {@code epoch} has closed. */
+    boolean hasEnded(long epoch) {
+        return scanner().hasEnded(epoch, true);
+    }
+
     @Override
     protected BoundGuard enterUnowned() {
         return EpochSeat.enterUnowned(readers());

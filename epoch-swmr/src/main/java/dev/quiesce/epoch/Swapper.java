@@ -10,6 +10,7 @@ import dev.quiesce.Retained;
 import dev.quiesce.engine.base.Handles;
 import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.dispose.Run;
 import dev.quiesce.engine.retire.Thresholds;
 import dev.quiesce.epoch.Versions.Version;
 import dev.quiesce.support.Retired;
@@ -18,6 +19,7 @@ import java.lang.invoke.VarHandle;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,6 +56,8 @@ public final class Swapper<T> implements AutoCloseable {
     /** What the domain said when the write under way retired a value, or 0 if it has retired none. */
     private long unreclaimed;
 
+    private final LongPredicate hasEnded;
+
     private Swapper(T initial, Disposer<? super T> disposer, DomainOptions options) {
         requireValue(initial);
         requireNonNull(disposer, "disposer");
@@ -63,6 +67,7 @@ public final class Swapper<T> implements AutoCloseable {
                 disposer,
                 new FailureHandler("domain " + domain, options.failureHandler().orElse(null)));
         release = versions::release;
+        hasEnded = domain::hasEnded;
         current = versions.publish(initial);
     }
 
@@ -107,11 +112,19 @@ public final class Swapper<T> implements AutoCloseable {
 
     /** Replaces the value. */
     public void update(T value) {
+        Run disposal = null;
         beginWrite();
         try {
-            replace(value);
+            Retired entry = exchange(value);
+            disposal = entry == null ? null : domain.reclaimer().tryBypass(entry, hasEnded);
+            if (disposal == null) {
+                retire(entry);
+            }
         } finally {
             endWrite();
+        }
+        if (disposal != null) {
+            domain.reclaimer().disposals().run(disposal);
         }
     }
 

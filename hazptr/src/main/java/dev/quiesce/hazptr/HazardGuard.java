@@ -1,9 +1,8 @@
 package dev.quiesce.hazptr;
 
-import java.lang.ref.Reference;
-
 import dev.quiesce.HandleReader;
 import dev.quiesce.engine.reader.BoundGuard;
+import java.lang.ref.Reference;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -125,6 +124,7 @@ final class HazardGuard extends BoundGuard {
     }
 
     @Override
+    @SuppressWarnings("ReachabilityFenceUsage") // What it follows cannot throw.
     protected void release() {
         if (usual != null) {
             hazards.clearUsual();

@@ -3,6 +3,8 @@ package dev.quiesce.hazptr;
 import static dev.quiesce.contract.Checks.assertFreed;
 import static dev.quiesce.contract.Checks.assertHeld;
 import static dev.quiesce.contract.Eventually.eventually;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
@@ -14,7 +16,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
-/** A thread that reads over and over renews the place of its hazard, which short tests never reach. */
+/** A thread that reads over and over has a usual object, and renews the place of its hazard. */
 class RepeatedReadTest {
     private static final int OFTEN = 10_000;
 
@@ -68,6 +70,29 @@ class RepeatedReadTest {
             System.gc();
             return repeated.refersTo(null);
         });
+    }
+
+    @Test
+    void anOpenGuardKeepsItAlive() {
+        readOften();
+        try (Guard guard = domain.enter()) {
+            WeakReference<Resource> repeated = new WeakReference<>(guard.protect(source));
+            source.set(null);
+            System.gc();
+            assertFalse(repeated.refersTo(null));
+        }
+    }
+
+    /** Clearing the reference is what the collector does before a finalizer, once a guard has been dropped unclosed. */
+    @Test
+    void itStaysProtectedIfItsWeakReferenceIsCleared() {
+        Resource resource = new Resource();
+        Usual usual = new Usual(resource);
+        usual.clear();
+        HazardSet hazards = new HazardSet();
+        usual.addTo(hazards);
+        assertTrue(hazards.protects(resource, 0));
+        assertFalse(hazards.protects(new Resource(), 0));
     }
 
     private void readOften() {

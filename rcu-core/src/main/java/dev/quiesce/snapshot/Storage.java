@@ -46,6 +46,8 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
     /** A copy of the thread table's index, two loads nearer to the reader. A stale one only misses. */
     private @Nullable Cache<T>[] threadIndex;
 
+    private int threadMask;
+
     // The slow paths of a load, linked ahead of time: the first call may come at the very end of the stack.
     private final BiFunction<Storage<T>, Thread, Cache<T>> findOrAdd = Storage::findOrAdd;
     private final BiFunction<Storage<T>, Cache<T>, Snapshot<T>> refresh = Storage::refresh;
@@ -101,6 +103,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
         this.caches = new Caches<>(() -> current);
         this.sweeps = new Sweeps<>(name, owner, options, caches, values);
         this.threadIndex = caches.threadIndex();
+        this.threadMask = threadIndex.length - 1;
         this.current = values.newSnapshot(initial);
     }
 
@@ -115,7 +118,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
         Thread thread = Thread.currentThread();
         @Nullable Cache<T>[] index = threadIndex;
         Headroom.require(index);
-        Cache<T> cache = ThreadTable.findFast(index, thread);
+        Cache<T> cache = ThreadTable.findFast(index, threadMask, thread);
         if (cache == null) {
             cache = OutOfLine.call(findOrAdd, this, thread);
         }
@@ -233,8 +236,9 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
 
     private void refreshThreadIndex() {
         @Nullable Cache<T>[] index = caches.threadIndex();
-        if (threadIndex != index) {
+        if (threadIndex != index || threadMask != index.length - 1) {
             threadIndex = index;
+            threadMask = index.length - 1;
         }
     }
 

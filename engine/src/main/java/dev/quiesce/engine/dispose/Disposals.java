@@ -46,9 +46,15 @@ public final class Disposals {
 
     /** Takes all of a list that is not empty, or else throws and takes none. The current thread must then {@link #run} it. */
     public Run begin(RetiredList safe) {
-        Run run = new Run(requireNonNull(safe.first()), safe.oldestEpoch());
+        Retired first = requireNonNull(safe.first());
+        Run run = new Run(first, safe.oldestEpoch(), first.since);
         safe.clear();
         return listed(run);
+    }
+
+    /** As {@link #begin}, for one entry that has been in no list. */
+    public Run beginAlone(Retired entry, long epoch) {
+        return listed(new Run(entry, epoch, Run.UNTIMED));
     }
 
     /**
@@ -67,7 +73,7 @@ public final class Disposals {
     /** Disposes of one object on this thread, for a container that knows it to be safe. If this throws, it has not. */
     public <T> void disposeNow(T object, Disposer<? super T> disposer) {
         Events.ReclaimPass event = Events.areOn() ? Events.beginReclaimPass() : null;
-        run(listed(new Run(Retired.of(object, disposer), RetiredList.NONE)));
+        run(beginAlone(Retired.of(object, disposer), RetiredList.NONE));
         if (event != null) {
             try {
                 event.finish(name, 1, 0);
@@ -152,7 +158,7 @@ public final class Disposals {
     public long oldestAge(long now) {
         long oldest = -1;
         for (Run run = Run.running(newest.get()); run != null; run = Run.running(run.older)) {
-            oldest = Math.max(oldest, Math.max(0, now - run.since));
+            oldest = Math.max(oldest, run.age(now));
         }
         return oldest;
     }

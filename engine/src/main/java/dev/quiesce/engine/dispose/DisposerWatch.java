@@ -109,6 +109,7 @@ public final class DisposerWatch {
         Progress last = run.progress;
         if (last == null) {
             run.progress = new Progress(now, claimed, 0);
+            run.age(now); // Starts the clock of a run that has none.
             return -1;
         }
         long gap = Math.min(now - last.seenAt, LONGEST_GAP_NANOS);

@@ -15,10 +15,13 @@ public final class Run {
     private static final VarHandle CLAIMED = Handles.field(MethodHandles.lookup(), "claimed", long.class);
     private static final VarHandle THREAD = Handles.field(MethodHandles.lookup(), "thread", Thread.class);
 
+    /** As the time of a batch that began without reading the clock. Whoever first asks its age supplies the time. */
+    static final long UNTIMED = Long.MIN_VALUE;
+
     /** The oldest stamp in the batch, and the time that goes with it. */
     final long oldestEpoch;
 
-    final long since;
+    private long since;
 
     /** The run that began the batch, and holds its entries. */
     private final Run first;
@@ -43,9 +46,9 @@ public final class Run {
     volatile boolean slow;
 
     /** Begins a batch of the chain, on the current thread. Whoever lists the run publishes these plain stores. */
-    Run(Retired chain, long oldestEpoch) {
+    Run(Retired chain, long oldestEpoch, long since) {
         this.oldestEpoch = oldestEpoch;
-        since = chain.since;
+        this.since = since;
         first = this;
         REST.set(this, chain);
         THREAD.set(this, Thread.currentThread());
@@ -70,6 +73,14 @@ public final class Run {
             }
         }
         return null;
+    }
+
+    /** Callers may race to supply the time, and either's will do. */
+    long age(long now) {
+        if (since == UNTIMED) {
+            since = now;
+        }
+        return Math.max(0, now - since);
     }
 
     long claimed() {

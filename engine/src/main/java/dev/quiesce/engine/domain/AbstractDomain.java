@@ -58,6 +58,8 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     /** A copy of the thread table's index, two loads nearer to the reader. A stale one only misses. */
     private @Nullable S[] threadIndex;
 
+    private int threadMask;
+
     private volatile boolean permanent;
 
     @SuppressWarnings({"this-escape", "NullAway"}) // The parts keep the reference, and call nothing yet.
@@ -72,7 +74,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
         Jars.requireOneVersion();
         Fences.checkSetting();
         readers = new Readers<>(this, newSeat, newArray);
-        threadIndex = readers.threadIndex();
+        refreshThreadIndex();
         scanner = newScanner.apply(readers);
         reclaimer = new Reclaimer(this, scanner, options, defaultThreshold, this::afterPass);
         shutdown = new Shutdown(readers, reclaimer::isDrained);
@@ -88,7 +90,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     protected final @Nullable S findFast(Thread current) {
         @Nullable S[] index = threadIndex;
         Headroom.require(index);
-        S seat = ThreadTable.findFast(index, current);
+        S seat = ThreadTable.findFast(index, threadMask, current);
         if (seat == null) {
             refreshThreadIndex();
         }
@@ -97,7 +99,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
 
     /** Returns the current thread's own seat, or for a virtual thread its findable loan. It needs no room of its own. */
     protected final @Nullable S findSeat(Thread current) {
-        S seat = ThreadTable.findFast(threadIndex, current);
+        S seat = ThreadTable.findFast(threadIndex, threadMask, current);
         return seat != null ? seat : findSlowly(current);
     }
 
@@ -109,8 +111,9 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
 
     private void refreshThreadIndex() {
         @Nullable S[] index = readers.threadIndex();
-        if (threadIndex != index) {
+        if (threadIndex != index || threadMask != index.length - 1) {
             threadIndex = index;
+            threadMask = index.length - 1;
         }
     }
 

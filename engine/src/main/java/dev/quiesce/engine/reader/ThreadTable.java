@@ -49,7 +49,8 @@ public final class ThreadTable<S extends ThreadSeat> {
 
     /** Returns the current thread's seat if it is where it usually is; on null, ask {@link #find}. */
     public @Nullable S findFast(Thread current) {
-        return findFast(index, current);
+        @Nullable S[] cells = index;
+        return findFast(cells, cells.length - 1, current);
     }
 
     /** Returns the index, for a caller that keeps it at hand. It stays right, if incomplete, for ever. */
@@ -57,9 +58,14 @@ public final class ThreadTable<S extends ThreadSeat> {
         return index;
     }
 
-    /** As {@link #findFast(Thread)}, in an {@link #index} of any age. */
-    public static <S extends ThreadSeat> @Nullable S findFast(@Nullable S[] cells, Thread current) {
-        S seat = cells[(int) Threads.id(current) & (cells.length - 1)];
+    /**
+     * As {@link #findFast(Thread)}, in an {@link #index} of any age.
+     *
+     * @param mask the length less one of an index of any age. Given apart, it is loaded beside the index and not after it
+     */
+    public static <S extends ThreadSeat> @Nullable S findFast(@Nullable S[] cells, int mask, Thread current) {
+        int cell = (int) Threads.id(current) & mask;
+        S seat = cell >= 0 && cell < cells.length ? cells[cell] : null;
         return seat != null && seat.owner == current ? seat : null;
     }
 

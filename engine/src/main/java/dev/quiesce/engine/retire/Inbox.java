@@ -43,7 +43,7 @@ final class Inbox {
     /** The stack of {@link #pushLate}, which is never sealed and needs no memory. */
     private final AtomicReference<@Nullable Retired> late = new AtomicReference<>();
 
-    /** The entries that no stripe counts: late ones, and those of stripes that are sealed. */
+    /** The entries that no stripe counts: late ones, those that never came here, and those of sealed stripes. */
     private final AtomicLong countedApart = new AtomicLong();
 
     /** A small threshold gets one stripe, which keeps the count exact. */
@@ -92,6 +92,11 @@ final class Inbox {
         do {
             entry.next = late.get();
         } while (!late.compareAndSet(entry.next, entry)); // As in Stack.push.
+    }
+
+    /** Counts an entry that was retired without coming here. */
+    void countBypass() {
+        countedApart.incrementAndGet();
     }
 
     /** Moves everything to {@code waiting}, stamped with an epoch that begins after each entry's unlink. */

@@ -9,6 +9,7 @@ import dev.quiesce.engine.diagnosis.Events;
 import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.engine.dispose.Disposals;
 import dev.quiesce.engine.dispose.Offload;
+import dev.quiesce.engine.dispose.Run;
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.support.Retired;
 import java.time.Duration;
@@ -18,6 +19,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** Accepts a domain's retired entries, and decides who makes a pass over the {@link Backlog}, and when. */
@@ -97,6 +99,34 @@ public final class Reclaimer {
         } catch (OutOfMemoryError failure) {
             inbox.pushLate(entry);
             return 1;
+        }
+    }
+
+    /**
+     * A shortcut for {@link #accept}, where every retire is followed by a pass. If nothing else is pending and no reader
+     * is in the way, the entry skips the backlog. The caller must pass the result to {@link Disposals#run}. Never throws.
+     *
+     * @param hasEnded scans, and says whether the grace period of an epoch has ended
+     * @return null if the entry has not been taken
+     */
+    public @Nullable Run tryBypass(Retired entry, LongPredicate hasEnded) {
+        if (offload != null
+                || thresholds.current() != 0
+                || backlog.hasWork()
+                || Events.areOn()
+                || disposals.isInsideDisposer()
+                || !Headroom.fitsDisposers()) {
+            return null;
+        }
+        try {
+            long epoch = clock.advance();
+            Run run = hasEnded.test(epoch) ? disposals.beginAlone(entry, epoch) : null;
+            if (run != null) {
+                inbox.countBypass();
+            }
+            return run;
+        } catch (RuntimeException | Error failure) {
+            return null; // The usual way will report it, if it fails too.
         }
     }
 
