@@ -24,6 +24,7 @@ class MissedGuardTest {
             domain.retire(source.getAndSet(new Resource()));
             assertHeld(domain, held);
 
+            ((EpochClock) domain).raiseClosingBit();
             ((EpochClock) domain).declareReadersGone();
             assertRefused(() -> guard.protect(0, source), "closed");
             assertHeld(domain, held);
