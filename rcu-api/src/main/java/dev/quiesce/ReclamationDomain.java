@@ -2,7 +2,6 @@ package dev.quiesce;
 
 import com.google.errorprone.annotations.CheckReturnValue;
 import com.google.errorprone.annotations.MustBeClosed;
-import dev.quiesce.support.Retired;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -107,7 +106,9 @@ public interface ReclamationDomain extends AutoCloseable {
      * @throws IllegalArgumentException if {@code bytes} is negative
      */
     default void retireHandle(long handle, LongConsumer disposer, long bytes) {
-        Retired.requireSize(bytes);
+        if (bytes < 0) {
+            throw new IllegalArgumentException("bytes must be 0 or more, but was " + bytes);
+        }
         retireHandle(handle, disposer);
     }
 

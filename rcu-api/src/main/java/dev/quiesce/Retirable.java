@@ -16,7 +16,7 @@ public abstract class Retirable<T extends Retirable<T>> {
     private static final Disposer<Retirable<?>> OWN_DISPOSE = Retirable::dispose;
 
     static {
-        Retired.findEmbeddedWith(owner -> owner.entry); // This keeps the field out of the API.
+        Retired.embedded = owner -> owner.entry; // This keeps the field out of the API.
     }
 
     @SuppressWarnings("this-escape") // The entry only keeps the reference.

@@ -10,6 +10,7 @@ import dev.quiesce.Retained;
 import dev.quiesce.engine.base.Handles;
 import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.dispose.Run;
 import dev.quiesce.engine.retire.Thresholds;
 import dev.quiesce.epoch.Versions.Version;
@@ -235,7 +236,7 @@ public final class Swapper<T> implements AutoCloseable {
         if (previous == WRITING) {
             throw refusal(previous);
         }
-        domain.beginClosing(Retired.of(current, release)); // Only the first call counts, and all see the same value.
+        domain.beginClosing(Entries.of(current, release)); // Only the first call counts, and all see the same value.
     }
 
     private void replace(T value) {
@@ -247,7 +248,7 @@ public final class Swapper<T> implements AutoCloseable {
         if (requireValue(value) == current.value()) {
             return null;
         }
-        Retired entry = Retired.of(current, release);
+        Retired entry = Entries.of(current, release);
         current = versions.publish(value);
         reader.publish(value);
         return entry;

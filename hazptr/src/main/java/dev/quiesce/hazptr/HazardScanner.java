@@ -1,5 +1,6 @@
 package dev.quiesce.hazptr;
 
+import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.reader.Doubt;
 import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.engine.reader.Readers;
@@ -34,14 +35,15 @@ final class HazardScanner implements Scanner {
         }
         return (waiting, safe) -> {
             // Another pass may have stamped entries since, whose unlinks we may not have followed.
-            waiting.moveUnless(entry -> entry.stamp > target || found.protects(entry.object(), entry.handle()), safe);
+            waiting.moveUnless(
+                    entry -> entry.stamp > target || found.protects(entry.object, Entries.handleOf(entry)), safe);
             noteOldest(waiting.first());
         };
     }
 
     private void noteOldest(@Nullable Retired oldest) {
         if (oldest != null || oldestHeld != null) {
-            oldestHeld = oldest == null ? null : new Held(oldest.object(), oldest.handle(), oldest.stamp);
+            oldestHeld = oldest == null ? null : new Held(oldest.object, Entries.handleOf(oldest), oldest.stamp);
         }
     }
 

@@ -73,7 +73,7 @@ public final class Disposals {
     /** Disposes of one object on this thread, for a container that knows it to be safe. If this throws, it has not. */
     public <T> void disposeNow(T object, Disposer<? super T> disposer) {
         Events.ReclaimPass event = Events.areOn() ? Events.beginReclaimPass() : null;
-        run(beginAlone(Retired.of(object, disposer), RetiredList.NONE));
+        run(beginAlone(Entries.of(object, disposer), RetiredList.NONE));
         if (event != null) {
             try {
                 event.finish(name, 1, 0);
@@ -121,9 +121,9 @@ public final class Disposals {
 
     /** Returns whether the disposer swallowed an interrupt. */
     private boolean dispose(Retired entry) {
-        long bytes = entry.bytes();
+        long bytes = entry.bytes;
         try {
-            entry.dispose();
+            Entries.dispose(entry);
             return false;
         } catch (Throwable failure) {
             failed.incrementAndGet();

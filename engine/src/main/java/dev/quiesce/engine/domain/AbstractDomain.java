@@ -9,6 +9,7 @@ import dev.quiesce.engine.background.Chore;
 import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.diagnosis.Jars;
+import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.engine.reader.BoundGuard;
@@ -137,7 +138,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     public final <T> void retire(T object, Disposer<? super T> disposer, long bytes) {
         Reclaimer target = reclaimer;
         Headroom.require(target);
-        target.retire(Retired.ofObject(object, disposer, bytes));
+        target.retire(Entries.ofObject(object, disposer, bytes));
     }
 
     @Override
@@ -149,7 +150,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     public final void retireHandle(long handle, LongConsumer disposer, long bytes) {
         Reclaimer target = reclaimer;
         Headroom.require(target);
-        target.retire(Retired.ofHandle(handle, disposer, bytes));
+        target.retire(Entries.ofHandle(handle, disposer, bytes));
     }
 
     @Override

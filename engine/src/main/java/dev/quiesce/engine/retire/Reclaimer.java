@@ -8,6 +8,7 @@ import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.diagnosis.Events;
 import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.engine.dispose.Disposals;
+import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.dispose.Offload;
 import dev.quiesce.engine.dispose.Run;
 import dev.quiesce.engine.fence.EpochClock;
@@ -72,13 +73,13 @@ public final class Reclaimer {
 
     /** Takes an entry, or throws and leaves its object with the caller. The caller has made sure of {@link Headroom}. */
     public void retire(Retired entry) {
-        long bytes = entry.bytes(); // Once pushed, the entry may be disposed and reused at any moment.
+        long bytes = entry.bytes; // Once pushed, the entry may be disposed and reused at any moment.
         int weight = thresholds.weightOf(entry);
         long fresh;
         try {
             fresh = inbox.push(entry, weight);
         } catch (OutOfMemoryError failure) {
-            entry.free();
+            Entries.free(entry);
             throw failure;
         }
         if (fresh == Inbox.REFUSED) {
@@ -145,7 +146,7 @@ public final class Reclaimer {
 
     private long retireWhileClosing(Retired entry) {
         if (!disposals.isInsideDisposer()) {
-            entry.free();
+            Entries.free(entry);
             throw new IllegalStateException(
                     "Domain " + clock.name() + " is closed, so the object was not retired; the caller still owns it");
         }

@@ -34,7 +34,7 @@ public final class Thresholds {
 
     /** Returns what an entry counts for. */
     int weightOf(Retired entry) {
-        return closeableWeight != 1 && entry.object() instanceof AutoCloseable ? closeableWeight : 1;
+        return closeableWeight != 1 && entry.object instanceof AutoCloseable ? closeableWeight : 1;
     }
 
     /** Returns the threshold by weight, for as many readers as there are now. */

@@ -15,7 +15,7 @@ class RetiredListTest {
     @Test
     void aScanThatOverflowsTheStackLosesNothingAndFreesOnlyWhatItJudged() {
         for (long handle = 1; handle <= 5; handle++) {
-            waiting.addStack(Retired.ofHandle(handle, unused -> {}, 0), handle, 0);
+            waiting.addStack(Entries.ofHandle(handle, unused -> {}, 0), handle, 0);
         }
         assertThrows(StackOverflowError.class, () -> waiting.moveUnless(RetiredListTest::holdTwoAndFailAtFour, safe));
         assertEquals(List.of(1L, 3L), handlesIn(safe));
@@ -25,16 +25,16 @@ class RetiredListTest {
     }
 
     private static boolean holdTwoAndFailAtFour(Retired entry) {
-        if (entry.handle() == 4) {
+        if (Entries.handleOf(entry) == 4) {
             throw new StackOverflowError();
         }
-        return entry.handle() == 2;
+        return Entries.handleOf(entry) == 2;
     }
 
     private static List<Long> handlesIn(RetiredList list) {
         List<Long> handles = new ArrayList<>();
         for (Retired entry = list.first(); entry != null; entry = entry.next) {
-            handles.add(entry.handle());
+            handles.add(Entries.handleOf(entry));
         }
         return handles;
     }
