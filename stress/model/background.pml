@@ -1,30 +1,49 @@
-/* BackgroundThread: an entry is never left behind with no thread to come for it. */
+/* Chore and Service: an entry is never left behind with no step to come for it, though the threads end when idle. */
 
 #include "memory.pml"
 
 /* Twins. */
 bool no_push_fence;
-bool no_end_fence;
-bool no_last_look;
+bool no_begin_fence;
+bool coming_until_end;
+bool end_forgets_wake;
+bool timer_ends_with_agenda;
 
 #define INBOX(retirer) DEPTH(retirer)
-#define RUNNING CLOCK
+#define COMING CLOCK
+#define MONITOR READERS_GONE
 #define HAS_WORK (memory[INBOX(0)] + memory[INBOX(1)] > 0)
-#define DAEMON WRITER
+#define WORKER WRITER
 
-byte daemons;  /* Started, and not yet ended. */
+/* Guarded by the monitor. */
+bool hasTimer, onAgenda, wanted, due, running;
+
 byte finished; /* Retirers that have returned for the last time. */
+
+/* Taking a monitor is a fence, and leaving it only a release. */
+inline lock(thread) {
+    step; memory[MONITOR] == 0;
+    fence(thread);
+    memory[MONITOR] = 1
+}
+
+inline unlock(thread) { setRelease(thread, MONITOR, 0) }
+
+inline want(thread) {
+    onAgenda = true;
+    wanted = true;
+    setVolatileUnless(false, thread, COMING, true)
+}
 
 proctype retirer(byte me) {
     byte round;
-    bool found;
     atomic {
         for (round : 1 .. rounds) {
             step; setVolatileUnless(no_push_fence, me, INBOX(me), 1);
-            step; found = memory[RUNNING];
+            step;
             if
-            :: found -> found = false
-            :: else -> step; fence(me); daemons = daemons + !memory[RUNNING]; memory[RUNNING] = true
+            :: memory[COMING]
+            :: else -> lock(me); hasTimer = true; want(me); unlock(me)
             fi
         }
         step; fence(me);
@@ -32,28 +51,48 @@ proctype retirer(byte me) {
     }
 }
 
-/* One process plays each daemon in turn. */
-proctype daemon() {
-    bool found;
+/* Service.tick, for each timer in turn. */
+proctype timer() {
+    do
+    :: d_step { hasTimer && memory[MONITOR] == 0 && onAgenda && !running && !due; due = true }
+    :: d_step { hasTimer && memory[MONITOR] == 0 && (!onAgenda || timer_ends_with_agenda); hasTimer = false }
+    :: d_step { finished == READERS && !hasTimer && !due && !running; assert(!HAS_WORK) }
+    od
+}
+
+inline take(from) {
+    step;
+    if
+    :: memory[INBOX(from)] -> fence(WORKER); memory[INBOX(from)] = 0
+    :: else
+    fi
+}
+
+proctype worker() {
+    bool again;
     atomic {
         do
-        :: daemons > 0 ->
-            step; memory[INBOX(0)] = 0;
-            step; memory[INBOX(1)] = 0;
-            step; found = HAS_WORK;
+        :: due ->
+            lock(WORKER);
+            due = false;
+            running = true;
+            wanted = false;
+            setVolatileUnless(no_begin_fence, WORKER, COMING, coming_until_end);
+            unlock(WORKER);
+
+            take(0);
+            take(1);
+            step; again = HAS_WORK;
+
+            lock(WORKER);
             if
-            :: found
-            :: else ->
-                step; setVolatileUnless(no_end_fence, DAEMON, RUNNING, false);
-                step; found = HAS_WORK && !no_last_look;
-                step; fence(DAEMON);
-                if
-                :: found && !memory[RUNNING] -> memory[RUNNING] = true
-                :: else -> daemons--
-                fi
+            :: again -> again = false; want(WORKER)
+            :: !again && coming_until_end && !wanted -> setVolatileUnless(false, WORKER, COMING, false)
+            :: else
             fi;
-            found = false
-        :: finished == READERS && daemons == 0 -> assert(!HAS_WORK); break
+            running = false;
+            onAgenda = wanted && !end_forgets_wake;
+            unlock(WORKER)
         od
     }
 }
@@ -61,10 +100,13 @@ proctype daemon() {
 init {
     atomic {
         READ_OPTION(no_push_fence);
-        READ_OPTION(no_end_fence);
-        READ_OPTION(no_last_look);
+        READ_OPTION(no_begin_fence);
+        READ_OPTION(coming_until_end);
+        READ_OPTION(end_forgets_wake);
+        READ_OPTION(timer_ends_with_agenda);
         startMemory();
-        run daemon();
+        run timer();
+        run worker();
         run retirer(0);
         run retirer(1)
     }

@@ -1,6 +1,7 @@
-/* What every domain shares: EpochClock, ReaderSlot, and the retiring and closing of AbstractDomain. */
+/* What every domain shares: EpochClock, ReaderSeat, Doubt, Shutdown, and the stamping of retired objects. */
 
 #include "memory.pml"
+#include "exemption.pml"
 
 bool has_rival; /* Another thread advances the clock and issues a heavy barrier, as a synchronize would. */
 
@@ -11,7 +12,9 @@ bool no_heavy_barrier;
 bool skips_equal_epoch;
 bool begun_after_barrier;
 bool recorded_before_barrier;
+bool one_sample_for_all;
 bool opaque_exit;
+bool closing_keeps_epoch;
 bool close_ignores_doubt;
 bool close_looks_once;
 bool no_readers_gone_fence;
@@ -30,7 +33,7 @@ bool closed;
 
 #define DRAINED (stamp[1] + stamp[2] + stamp[3] + stamp[4] == 0)
 
-/* The reader's side. Its own copy of its slot's epoch is "epoch". */
+/* The reader's side. Its own copy of its seat's epoch is "epoch". */
 
 inline catchUpWithoutFence() {
     step; epoch = CLOCK_EPOCH;
@@ -38,8 +41,13 @@ inline catchUpWithoutFence() {
 }
 
 inline catchUp() {
-    step; epoch = CLOCK_EPOCH;
-    step; setVolatileUnless(!membarrier || no_catch_up_fence, me, EPOCH(me), epoch)
+    if
+    :: handshake -> mustFence(me)
+    :: else -> epoch = 0
+    fi;
+    step; epoch = epoch | CLOCK_EPOCH;
+    step; setVolatileUnless(!asymmetric || no_catch_up_fence || earning, me, EPOCH(me), epoch);
+    earning = false
 }
 
 inline markInactive() { store(me, DEPTH(me), 0, !opaque_exit) }
@@ -52,17 +60,19 @@ inline loadIfCloses(into, flag) {
     fi
 }
 
-inline confirmEntry(refused) {
+inline refuseIfClosing() {
+    loadIfCloses(refused, IS_CLOSING);
+    if
+    :: refused -> step; markInactive()
+    :: else
+    fi
+}
+
+inline confirmEntry() {
     step;
     if
-    :: memory[CLOCK] == epoch
-    :: else ->
-        catchUp();
-        loadIfCloses(refused, IS_CLOSING);
-        if
-        :: refused -> step; markInactive()
-        :: else
-        fi
+    :: IS_BEHIND -> catchUp(); refuseIfClosing()
+    :: else
     fi
 }
 
@@ -71,10 +81,11 @@ inline admit() {
     inside[me] = closes
 }
 
-/* The reclaimer's side. The including model defines IS_READING(slot) and ANNOUNCES_WITHOUT_FENCE(slot). */
+/* The reclaimer's side. The including model defines IS_READING(seat) and ANNOUNCES_WITHOUT_FENCE(seat). */
 
-#define IS_IN_DOUBT(slot, seen, barrier) \
-    (membarrier && seen >= barrier + skips_equal_epoch && ANNOUNCES_WITHOUT_FENCE(slot))
+#define LAST_BARRIER(seat) (handshake -> sampledAt[seat * !one_sample_for_all] : lastHeavyBarrier)
+#define IS_IN_DOUBT(seat, word, wanted) \
+    (asymmetric && word < wanted && ANNOUNCES_WITHOUT_FENCE(seat) && word >= LAST_BARRIER(seat) + skips_equal_epoch)
 
 inline advance(by, into) {
     step; into = LOAD_OWN(WRITER, CLOCK);
@@ -91,55 +102,66 @@ inline stepIfRival() {
     fi
 }
 
-inline record() {
-    stepIfRival();
-    lastHeavyBarrier = (begun > lastHeavyBarrier -> begun : lastHeavyBarrier)
-}
-
-inline heavyBarrier(wanted) {
+inline record(seat) {
     stepIfRival();
     if
-    :: lastHeavyBarrier >= wanted
+    :: handshake -> sampledAt[seat * !one_sample_for_all] = begun
+    :: else -> lastHeavyBarrier = (begun > lastHeavyBarrier -> begun : lastHeavyBarrier)
+    fi
+}
+
+/* Doubt.fence: EpochClock.heavyBarrier, or Exemption.revokeAndSample. */
+inline heavyBarrier(seat, wanted) {
+    stepIfRival();
+    if
+    :: !handshake && lastHeavyBarrier >= wanted
     :: else ->
-        stepIfRival(); begun = CLOCK_EPOCH;
+        if
+        :: handshake -> step; revoked[seat] = true; begun = wanted
+        :: else -> stepIfRival(); begun = CLOCK_EPOCH
+        fi;
+        if
+        :: recorded_before_barrier -> record(seat)
+        :: else
+        fi;
         if
         :: no_heavy_barrier
-        :: recorded_before_barrier -> record(); heavy()
-        :: begun_after_barrier -> heavy(); step; begun = CLOCK_EPOCH
+        :: !no_heavy_barrier && handshake -> sample(seat)
         :: else -> heavy()
         fi;
-        record();
+        if
+        :: begun_after_barrier -> step; begun = CLOCK_EPOCH
+        :: else
+        fi;
+        record(seat);
         begun = 0
     fi
 }
 
-/* The spin may run out at any look. "members" has a bit for each slot in the snapshot. */
-#define IS_MEMBER(slot) ((members >> slot) & 1)
+/* "members" has a bit for each seat in the snapshot. */
+#define IS_MEMBER(seat) ((members >> seat) & 1)
 
+/* The pauses may run out at any look. */
 inline dispelDoubt(wanted) {
-    if
-    :: membarrier ->
-        stepIfRival(); barrier = lastHeavyBarrier;
-        slot = 0;
-        do
-        :: slot == READERS -> break
-        :: else ->
-            step; seen = memory[EPOCH(slot)];
+    do
+    :: !asymmetric || seat == READERS -> break
+    :: else ->
+        step; seen = memory[EPOCH(seat)];
+        stepIfRival();
+        if
+        :: IS_MEMBER(seat) && IS_IN_DOUBT(seat, seen, wanted) ->
+            seen = 0;
             if
-            :: IS_MEMBER(slot) && seen < wanted && IS_IN_DOUBT(slot, seen, barrier) ->
-                seen = 0;
-                if
-                :: skip
-                :: slot = 0; barrier = 0; heavyBarrier(wanted); break
-                fi
-            :: else -> seen = 0; slot++
+            :: skip
+            :: skip; heavyBarrier(seat, wanted); seat++ /* An "else" that came first would never be taken. */
             fi
-        od;
-        slot = 0;
-        barrier = 0
-    :: else
-    fi
+        :: else -> seen = 0; seat++
+        fi
+    od;
+    seat = 0
 }
+
+inline raiseClosingBit(into) { advance(CLOSING + !closing_keeps_epoch, into) }
 
 /* Unlinks with a release store, the weakest that the contract allows, and stamps the old object. */
 inline replaceWith(next) {
@@ -187,16 +209,17 @@ inline isFinished() {
 }
 
 proctype rival() {
-    byte begun;
+    byte target, begun;
     atomic {
         step; memory[CLOCK]++;
-        begun = CLOCK_EPOCH;
-        heavyBarrier(begun)
+        target = CLOCK_EPOCH;
+        heavyBarrier(0, target)
     }
 }
 
 inline startClock() {
     startMemory();
+    startExemptions();
     READ_OPTION(has_rival);
     READ_OPTION(no_advance_fence);
     READ_OPTION(no_catch_up_fence);
@@ -204,7 +227,9 @@ inline startClock() {
     READ_OPTION(skips_equal_epoch);
     READ_OPTION(begun_after_barrier);
     READ_OPTION(recorded_before_barrier);
+    READ_OPTION(one_sample_for_all);
     READ_OPTION(opaque_exit);
+    READ_OPTION(closing_keeps_epoch);
     READ_OPTION(close_ignores_doubt);
     READ_OPTION(close_looks_once);
     READ_OPTION(no_readers_gone_fence);

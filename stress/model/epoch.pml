@@ -1,7 +1,9 @@
-/* Readers that announce each outermost section, for ever: EpochSlot, under "rcu", "epoch" and Swapper. */
+/* Readers that announce each outermost section, for ever: EpochSeat, under "rcu", "epoch" and Swapper. */
 
 bool borrows; /* Reader 1 is a lease or a virtual thread, and reader 0 has yet to join the thread table. */
 bool nests;   /* Reader 0 may open a section inside its own. */
+bool renews;  /* The pool may withdraw reader 1's seat after any loan, and put a new one in its cell. */
+bool joins_without_fence; /* No twin: it shows that joining needs no fence of its own. */
 
 /* Twins. */
 bool no_entry_fence;
@@ -9,11 +11,13 @@ bool no_borrow_fence;
 bool clock_before_mark;
 bool nest_catches_up;
 
-bool joined;
+#define JOINED FLAG
 
-#define IS_LOAN(slot) (borrows && slot == 1)
-#define IS_READING(slot) (memory[DEPTH(slot)] != 0)
-#define ANNOUNCES_WITHOUT_FENCE(slot) (!IS_LOAN(slot))
+bool withdrawn; /* The seat that the scan took from the cell is no longer the one in it. */
+
+#define IS_LOAN(seat) (borrows && seat == 1)
+#define IS_READING(seat) (memory[DEPTH(seat)] != 0 && !(withdrawn && IS_LOAN(seat)))
+#define ANNOUNCES_WITHOUT_FENCE(seat) (!IS_LOAN(seat))
 #define HAS_LAST_VALUE true
 
 #include "clock.pml"
@@ -21,7 +25,7 @@ bool joined;
 /* Readers.snapshot: the threads that have joined, then the loans that are open. */
 inline snapshot() {
     if
-    :: borrows -> step; members = joined; step; members = members | (IS_READING(1) -> 2 : 0)
+    :: borrows -> step; members = memory[JOINED]; step; withdrawn = false; step; members = members | (IS_READING(1) -> 2 : 0)
     :: else -> members = 3
     fi
 }
@@ -32,8 +36,25 @@ inline markActive() {
     step;
     if
     :: IS_LOAN(me) -> setVolatileUnless(no_borrow_fence, me, DEPTH(me), 1)
-    :: else -> setVolatileUnless(membarrier || no_entry_fence, me, DEPTH(me), 1)
+    :: else -> setVolatileUnless(asymmetric || no_entry_fence, me, DEPTH(me), 1)
     fi
+}
+
+/* Borrowing was the fence. */
+inline confirmLoan() {
+    step;
+    if
+    :: IS_BEHIND -> catchUpWithoutFence(); refuseIfClosing()
+    :: else
+    fi
+}
+
+/* The compare-and-set that fills the cell publishes a seat that has never been used. */
+inline renew() {
+    step; fence(me);
+    withdrawn = true;
+    epoch = FIRST_WORD;
+    memory[EPOCH(me)] = epoch
 }
 
 inline nestAndExit() {
@@ -46,17 +67,18 @@ inline nestAndExit() {
 }
 
 proctype reader(byte me) {
-    byte epoch, object;
-    bool refused;
+    byte epoch = FIRST_WORD, object;
+    bool refused, earning;
     atomic {
         if
-        :: borrows && me == 0 -> step; joined = true
+        :: borrows && me == 0 -> step; setVolatileUnless(joins_without_fence, me, JOINED, true)
         :: else
         fi;
         do
         :: if
-           :: clock_before_mark -> confirmEntry(refused); markActive() /* As if there were no compiler barrier. */
-           :: else -> markActive(); confirmEntry(refused)
+           :: clock_before_mark -> confirmEntry(); markActive() /* As if there were no compiler barrier. */
+           :: IS_LOAN(me) -> markActive(); confirmLoan()
+           :: else -> markActive(); confirmEntry()
            fi;
            if
            :: refused -> break
@@ -71,7 +93,11 @@ proctype reader(byte me) {
            fi;
            step; endUse(me, object);
            inside[me] = false;
-           markInactive()
+           markInactive();
+           if
+           :: renews && IS_LOAN(me) -> renew()
+           :: skip
+           fi
         od
     }
 }
@@ -80,6 +106,8 @@ init {
     atomic {
         READ_OPTION(borrows);
         READ_OPTION(nests);
+        READ_OPTION(renews);
+        READ_OPTION(joins_without_fence);
         READ_OPTION(no_entry_fence);
         READ_OPTION(no_borrow_fence);
         READ_OPTION(clock_before_mark);

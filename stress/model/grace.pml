@@ -1,35 +1,42 @@
 /* The reclaimer of a grace-period domain: GracePeriods, for the readers of epoch.pml or qsbr.pml. */
 
 /* Twins. */
-bool barrier_read_last;
+bool doubts_last;
 bool last_stamped_early;
 
+/* Doubt.about loads the seat's word afresh, and then its last barrier. */
+inline doubt() {
+    if
+    :: asymmetric && ANNOUNCES_WITHOUT_FENCE(seat) ->
+        step; word = memory[EPOCH(seat)];
+        stepIfRival(); inDoubt = IS_IN_DOUBT(seat, word, target);
+        /* A seat that has been read through, is behind, and is believed on an earlier pass's barrier. */
+        assert(!(witness_skip && !dispelled && word > 0 && word < target && !inDoubt));
+        word = 0
+    :: else
+    fi
+}
+
 inline look() {
-    stepIfRival(); barrier = lastHeavyBarrier;
     oldestActive = target;
     oldestInDoubt = target;
-    for (slot : 0 .. READERS - 1) {
-        step; seen = memory[EPOCH(slot)];
+    for (seat : 0 .. READERS - 1) {
+        step; seen = memory[EPOCH(seat)] & ~FENCED;
         if
-        :: !IS_MEMBER(slot) || seen >= oldestActive
+        :: !IS_MEMBER(seat) || seen >= oldestActive
         :: else ->
-            step;
             if
-            :: IS_READING(slot) -> oldestActive = seen
-            :: else ->
-                if
-                :: barrier_read_last -> step; barrier = lastHeavyBarrier
-                :: else
-                fi;
-                /* A slot that has been read through, is behind, and is believed on an earlier pass's barrier. */
-                assert(!(witness_skip && !dispelled && seen > 0 && !IS_IN_DOUBT(slot, seen, barrier)));
-                oldestInDoubt = (IS_IN_DOUBT(slot, seen, barrier) -> MIN(oldestInDoubt, seen) : oldestInDoubt)
+            :: doubts_last -> step; found = IS_READING(seat); doubt()
+            :: else -> doubt(); step; found = IS_READING(seat)
+            fi;
+            if
+            :: found -> oldestActive = seen
+            :: else -> oldestInDoubt = (inDoubt -> MIN(oldestInDoubt, seen) : oldestInDoubt)
             fi
         fi;
-        seen = 0
+        seen = 0; found = false; inDoubt = false
     }
-    slot = 0;
-    barrier = 0
+    seat = 0
 }
 
 #define OLDEST_STAMP (stamp[1] > 0 -> stamp[1] : (stamp[2] > 0 -> stamp[2] : (stamp[3] > 0 -> stamp[3] : stamp[4])))
@@ -63,16 +70,16 @@ inline pass() {
 /* Swapper.close: the last value is never unlinked, so its stamp must follow the refusal of new readers. */
 inline beginClosingWithLast() {
     if
-    :: last_stamped_early -> advance(1, seen); advance(CLOSING + 1, target); target = 0
-    :: else -> advance(CLOSING + 1, seen); advance(1, seen)
+    :: last_stamped_early -> advance(1, seen); raiseClosingBit(target); target = 0
+    :: else -> raiseClosingBit(seen); advance(1, seen)
     fi;
     stamp[current] = seen;
     seen = 0
 }
 
 proctype reclaimer() {
-    byte current = 1, target, members, barrier, begun, slot, seen, oldestActive, oldestInDoubt;
-    bool dispelled, found, closing;
+    byte current = 1, target, members, begun, seat, seen, word, oldestActive, oldestInDoubt;
+    bool dispelled, inDoubt, found, closing;
     atomic {
         do
         :: current <= rounds && !closing -> replaceWith(current + 1)
@@ -80,7 +87,7 @@ proctype reclaimer() {
         :: closes && !closing ->
             closing = true;
             if
-            :: advance(CLOSING + 1, seen); seen = 0
+            :: raiseClosingBit(seen); seen = 0
             :: HAS_LAST_VALUE -> beginClosingWithLast()
             fi
         :: closing && !closed -> isFinished()
@@ -90,7 +97,7 @@ proctype reclaimer() {
 
 inline startReclaimer() {
     startClock();
-    READ_OPTION(barrier_read_last);
+    READ_OPTION(doubts_last);
     READ_OPTION(last_stamped_early);
     run reclaimer()
 }

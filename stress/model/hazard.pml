@@ -1,12 +1,14 @@
-/* Hazard pointers. Reader 0 opens guards in its thread's own slot, and reader 1 reuses an owner, both for ever. */
+/* Hazard pointers. Reader 0 opens guards in its thread's own seat, and reader 1 reuses an owner, both for ever. */
 
 bool protects_twice; /* A guard may go on to protect a second object in a cell. */
-bool remembers;      /* The first hazard has its real form, a kind that names one of two objects. Otherwise it is one word. */
+bool renews;         /* Each seat may once give its first hazard a new place. */
+bool remembers;      /* The guard's seat has a usual object, which a flag protects. */
 bool recycles;       /* The writer may link a disposed object again. */
 
 /* Twins. */
 bool no_publish_fence;
-bool kind_before_other;
+bool renews_empty;
+bool usual_changes_while_held;
 bool no_clock_check;
 bool clock_before_hazard;
 bool no_validation;
@@ -14,58 +16,51 @@ bool opaque_clear;
 bool ignores_readers_gone;
 bool refusal_clears_first;
 
-#define IS_OWNER(slot) (slot == 1)
-#define IS_READING(slot) (IS_OWNER(slot) -> memory[FIRST(slot)] != NONE : memory[DEPTH(slot)] != 0)
-#define ANNOUNCES_WITHOUT_FENCE(slot) true
+#define FIRST_PLACE(seat) (FIRST(seat) + renewed[seat] * (RENEWED(0) - FIRST(0)))
+#define IS_OWNER(seat) (seat == 1)
+#define IS_READING(seat) (IS_OWNER(seat) -> memory[FIRST_PLACE(seat)] != NONE : memory[DEPTH(seat)] != 0)
+#define ANNOUNCES_WITHOUT_FENCE(seat) true
 
 #include "clock.pml"
 
 inline snapshot() { members = 3 }
 
-#define THE_USUAL 1
-#define ANOTHER 2
+#define USUAL_HELD FLAG
 
-byte usual[READERS];
+byte usual;
+bool renewed[READERS];
 
 inline clear(where) { store(me, where, NONE, !opaque_clear) }
 
-inline clearFirst() {
-    clear(FIRST(me));
+inline clearFirst() { clear(FIRST_PLACE(me)) }
+
+inline publish(place, what) { step; setVolatileUnless(asymmetric || no_publish_fence, me, place, what) }
+
+/* The old place is left as it was, for any scan that has loaded it. The usual object may change at any miss. */
+inline renewIfDue(what) {
     if
-    :: remembers -> step; setRelease(me, OTHER(me), NONE)
-    :: else
+    :: renews && !renewed[me] -> step; fence(me); memory[RENEWED(me)] = (renews_empty -> NONE : what); renewed[me] = true
+    :: remembers && !IS_OWNER(me) -> step; fence(me); usual = what
+    :: skip
     fi
 }
 
-/* FirstHazard.setFirst, or the store in HazardSlot.publish. The usual object may be replaced at any miss. */
-inline publish(place, what) {
-    word = what;
+inline addHazardsTo(set) {
     if
-    :: remembers && place == FIRST(me) && usual[me] == what -> word = THE_USUAL
-    :: remembers && place == FIRST(me) && usual[me] != what ->
-        word = ANOTHER;
-        if
-        :: step; fence(me); usual[me] = what
-        :: skip
-        fi;
-        if
-        :: kind_before_other
-        :: else -> step; setRelease(me, OTHER(me), what)
-        fi
+    :: remembers && !IS_OWNER(seat) ->
+        step; seen = memory[USUAL_HELD];
+        step; set = set | (1 << seen * usual)
     :: else
     fi;
-    step; setVolatileUnless(membarrier || no_publish_fence, me, place, word);
+    seen = FIRST(seat);
     if
-    :: kind_before_other && word == ANOTHER -> step; setRelease(me, OTHER(me), what)
+    :: renews -> step; seen = FIRST_PLACE(seat)
     :: else
     fi;
-    word = 0
-}
-
-inline firstVolatile(into) {
-    step; into = memory[FIRST(slot)];
+    step; set = set | (1 << memory[seen]);
+    seen = 0;
     if
-    :: remembers && into != NONE -> step; into = (into == THE_USUAL -> usual[slot] : memory[OTHER(slot)])
+    :: protects_twice && !IS_OWNER(seat) -> step; set = set | (1 << memory[CELL(seat)])
     :: else
     fi
 }
@@ -73,7 +68,7 @@ inline firstVolatile(into) {
 inline confirmHazard() {
     step;
     if
-    :: no_clock_check || memory[CLOCK] == epoch
+    :: no_clock_check || !IS_BEHIND
     :: else ->
         catchUp();
         if
@@ -88,9 +83,13 @@ inline confirmHazard() {
 }
 
 /* Leaves the protected object in "result", or NONE if the domain refused. */
-inline protect(hazard, result) {
+inline protect(isFirst, hazard, result) {
     do
     :: step; result = memory[POINTER];
+       if
+       :: isFirst || usual_changes_while_held -> renewIfDue(result)
+       :: else
+       fi;
        if
        :: clock_before_hazard -> confirmHazard(); step; setRelease(me, hazard, result) /* No compiler barrier. */
        :: else -> publish(hazard, result); confirmHazard()
@@ -107,6 +106,29 @@ inline protect(hazard, result) {
     od
 }
 
+/* One try at the usual object, and otherwise the first place. */
+inline keepFirst(result) {
+    if
+    :: remembers -> step; result = memory[POINTER]
+    :: else
+    fi;
+    if
+    :: result != NONE && result == usual ->
+        publish(USUAL_HELD, true);
+        confirmHazard();
+        step; isUsual = !refused && memory[POINTER] == result;
+        if
+        :: isUsual -> admit(); beginUse(result)
+        :: else -> clear(USUAL_HELD)
+        fi
+    :: else
+    fi;
+    if
+    :: isUsual
+    :: else -> result = NONE; protect(true, FIRST_PLACE(me), result)
+    fi
+}
+
 /* Only close reads a guard's depth, so other searches leave it out. */
 inline setDepth(depth) {
     if
@@ -115,42 +137,60 @@ inline setDepth(depth) {
     fi
 }
 
-/* Entry has no fence in either mode, so in full mode close need not wait for a guard until it protects something. */
+/* Entry has no fence in any mode, so close need not wait for a reader that fences until it protects something. */
 proctype guard(byte me) {
-    byte epoch, word, first, second;
-    bool refused;
+    byte epoch = FIRST_WORD, first, second;
+    bool refused, earning, isUsual;
     atomic {
         do
         :: setDepth(1);
-           confirmEntry(refused);
+           if
+           :: IS_FENCED(epoch) -> refuseIfClosing()
+           :: else ->
+               confirmEntry();
+               if
+               :: !refused && asymmetric && closes -> admit()
+               :: else
+               fi
+           fi;
            if
            :: refused -> break
-           :: !refused && membarrier && closes -> admit()
            :: else
            fi;
-           protect(FIRST(me), first);
+           keepFirst(first);
            if
-           :: protects_twice -> refused = false; protect(CELL(me), second); step; endUse(me, second); clear(CELL(me))
+           :: protects_twice ->
+               refused = false;
+               protect(false, CELL(me), second);
+               step; endUse(me, second);
+               clear(CELL(me))
            :: skip
            fi;
            refused = false;
            step; endUse(me, first);
            inside[me] = false;
-           clearFirst();
+           if
+           :: isUsual -> isUsual = false; clear(USUAL_HELD)
+           :: else -> clearFirst()
+           fi;
            setDepth(0)
         od
     }
 }
 
 proctype owner(byte me) {
-    byte epoch, word, object;
-    bool refused;
+    byte epoch = FIRST_WORD, object;
+    bool refused, earning;
     atomic {
         do
-        :: protect(FIRST(me), object);
+        :: protect(true, FIRST_PLACE(me), object);
            if
            :: refused -> break
            :: else
+           fi;
+           if
+           :: renews -> renewIfDue(object); publish(FIRST_PLACE(me), object) /* It sets the same object again. */
+           :: skip
            fi;
            step; endUse(me, object);
            inside[me] = false;
@@ -166,21 +206,15 @@ inline pass() {
     stepIfRival(); target = LOAD_OWN(WRITER, CLOCK);
     target = target & ~CLOSING;
     /* The guard has read, is behind, and will be believed on an earlier pass's barrier. */
-    assert(!(witness_skip && memory[EPOCH(0)] > 0 && memory[EPOCH(0)] < MIN(target, lastHeavyBarrier)));
+    assert(!(witness_skip && memory[EPOCH(0)] > 0 && memory[EPOCH(0)] < MIN(target, LAST_BARRIER(0))));
     snapshot();
     dispelDoubt(target);
     target = 0;
     members = 0;
-    for (slot : 0 .. READERS - 1) {
-        firstVolatile(seen);
-        hazards = hazards | (1 << seen);
-        seen = 0;
-        if
-        :: protects_twice && !IS_OWNER(slot) -> step; hazards = hazards | (1 << memory[CELL(slot)])
-        :: else
-        fi
+    for (seat : 0 .. READERS - 1) {
+        addHazardsTo(hazards)
     }
-    slot = 0;
+    seat = 0;
     d_step {
         for (at : 1 .. OBJECTS) {
             if
@@ -194,7 +228,7 @@ inline pass() {
 
 /* It goes on retiring until closing has finished, as a disposer may. */
 proctype reclaimer() {
-    byte current = 1, replaced, target, members, barrier, begun, slot, seen, hazards;
+    byte current = 1, replaced, target, members, begun, seat, seen, hazards;
     bool found, closing;
     atomic {
         do
@@ -205,7 +239,7 @@ proctype reclaimer() {
             :: recycles && disposed[1] -> disposed[1] = false; replaceWith(1)
             fi
         :: !DRAINED -> pass()
-        :: closes && !closing -> closing = true; advance(CLOSING + 1, seen); seen = 0
+        :: closes && !closing -> closing = true; raiseClosingBit(seen); seen = 0
         :: closing && !closed -> isFinished()
         od
     }
@@ -215,7 +249,9 @@ init {
     atomic {
         READ_OPTION(protects_twice);
         READ_OPTION(remembers);
-        READ_OPTION(kind_before_other);
+        READ_OPTION(renews);
+        READ_OPTION(renews_empty);
+        READ_OPTION(usual_changes_while_held);
         READ_OPTION(recycles);
         READ_OPTION(no_publish_fence);
         READ_OPTION(no_clock_check);

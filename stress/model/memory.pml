@@ -1,7 +1,7 @@
 /*
  * Shared memory with a store buffer for each thread, and the objects that live in it.
  *
- * In membarrier mode this is x86-TSO: stores leave a buffer in order. In full mode it is weaker, as ARM is: an opaque
+ * Outside full mode this is x86-TSO: stores leave a buffer in order. In full mode it is weaker, as ARM is: an opaque
  * or plain store may overtake earlier stores to other places. Loads are never reordered, since the code makes each one
  * with at least acquire semantics or behind a compiler barrier.
  */
@@ -15,7 +15,8 @@
 /* A search takes its options from the environment, so that one compilation serves a model and all its twins. */
 #define READ_OPTION(name) c_code { now.name = getenv(#name) ? atoi(getenv(#name)) : 0; }
 
-bool membarrier;
+bool asymmetric; /* Membarrier or handshake mode. */
+bool handshake;
 byte rounds; /* How many objects are replaced; less than OBJECTS. */
 bool closes; /* The domain or storage is closed at some moment. */
 bool alone;  /* Reader 1 never starts, which pays for more rounds or a rival. */
@@ -28,10 +29,11 @@ bool witness_all_disposed;
 #define EPOCH(reader) (4 + reader)
 #define FIRST(reader) (6 + reader)
 #define CELL(reader) (8 + reader)
-#define OTHER(reader) (10 + reader)
+#define RENEWED(reader) (10 + reader)
 #define READERS_GONE 12
 #define LAST_ACCESS 13 /* Ghost: a store of an object here stands for a reader's last access to it. */
-#define PLACES 14
+#define FLAG 14
+#define PLACES 15
 #define NONE 0
 
 byte memory[PLACES];
@@ -79,7 +81,7 @@ inline store(thread, where, what, isRelease) {
         :: else
         fi;
         at = (ENTRY(thread, 0) != 0) + (ENTRY(thread, 1) != 0);
-        ENTRY(thread, at) = PACK(where, what, membarrier || isRelease)
+        ENTRY(thread, at) = PACK(where, what, asymmetric || isRelease)
     }
 }
 
@@ -147,7 +149,7 @@ inline beginUse(object) {
 inline endUse(thread, object) {
     if
     :: object == NONE
-    :: object != NONE && (membarrier || thread != 0) -> users[object]--
+    :: object != NONE && (asymmetric || thread != 0) -> users[object]--
     :: else -> setOpaque(thread, LAST_ACCESS, object)
     fi;
     object = NONE
@@ -161,7 +163,8 @@ inline dispose(object) {
 }
 
 inline startMemory() {
-    READ_OPTION(membarrier);
+    READ_OPTION(asymmetric);
+    READ_OPTION(handshake);
     READ_OPTION(rounds);
     READ_OPTION(closes);
     READ_OPTION(alone);

@@ -1,12 +1,12 @@
-/* Readers that go online, read, pass quiescent states and go offline, in any order and for ever: QsbrSlot. */
+/* Readers that go online, read, pass quiescent states and go offline, in any order and for ever: QsbrSeat. */
 
 /* Twins. */
 bool no_online_fence;
 bool opaque_quiescent_state;
 
-#define READING(slot) DEPTH(slot)
-#define IS_READING(slot) (memory[READING(slot)] != 0)
-#define ANNOUNCES_WITHOUT_FENCE(slot) false
+#define READING(seat) DEPTH(seat)
+#define IS_READING(seat) (memory[READING(seat)] != 0)
+#define ANNOUNCES_WITHOUT_FENCE(seat) false
 #define HAS_LAST_VALUE false
 
 #include "clock.pml"
@@ -32,7 +32,7 @@ inline goOnline() {
 inline quiescentState() {
     step;
     if
-    :: memory[CLOCK] == epoch
+    :: !IS_BEHIND
     :: else ->
         step; epoch = CLOCK_EPOCH;
         step; store(me, EPOCH(me), epoch, !opaque_quiescent_state);
@@ -54,13 +54,13 @@ inline section() {
 }
 
 proctype reader(byte me) {
-    byte epoch, object;
+    byte epoch = FIRST_WORD, object;
     bool closing;
     atomic {
         do
         :: goOnline();
            do
-           :: section()
+           :: skip; section()
            :: quiescentState()
            :: step; markInactive(); break
            od

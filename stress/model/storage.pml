@@ -1,11 +1,12 @@
 /* Storage: two threads that load through their caches for ever, a writer, and a sweeper that evicts stale caches. */
 
-#define CACHE(slot) FIRST(slot) /* Changed only by atomic updates, so it is never buffered. */
+#define CACHE(seat) FIRST(seat) /* Changed only by atomic updates, so it is never buffered. */
 
 #include "snapshot.pml"
 
 /* Twins. */
 bool no_heavy_barrier;
+bool samples_only_one;
 bool no_second_look;
 bool current_read_first;
 bool evicts_in_full_mode;
@@ -14,7 +15,7 @@ bool load_before_mark;
 bool opaque_exit;
 bool close_races_with_load;
 
-#define IS_IDLE(slot) (memory[DEPTH(slot)] == 0)
+#define IS_IDLE(seat) (memory[DEPTH(seat)] == 0)
 
 /* How the program keeps close from racing with load: it says stop, and each reader answers with a volatile store. */
 bool stop;
@@ -80,32 +81,39 @@ proctype writer() {
     }
 }
 
-inline findStaleAndIdle(slot) {
+inline findStaleAndIdle(seat) {
     if
-    :: current_read_first -> step; newest = memory[CURRENT]; step; stale[slot] = memory[CACHE(slot)]
-    :: else -> step; stale[slot] = memory[CACHE(slot)]; step; newest = memory[CURRENT]
+    :: current_read_first -> step; newest = memory[CURRENT]; step; stale[seat] = memory[CACHE(seat)]
+    :: else -> step; stale[seat] = memory[CACHE(seat)]; step; newest = memory[CURRENT]
     fi;
-    stale[slot] = (stale[slot] != newest -> stale[slot] : NONE);
+    stale[seat] = (stale[seat] != newest -> stale[seat] : NONE);
     newest = NONE;
     if
-    :: stale[slot] != NONE -> step; stale[slot] = (IS_IDLE(slot) -> stale[slot] : NONE)
+    :: stale[seat] != NONE -> step; stale[seat] = (IS_IDLE(seat) -> stale[seat] : NONE)
     :: else
     fi
 }
 
-inline evictIfIdle(slot) {
+inline evictIfIdle(seat) {
     if
-    :: stale[slot] != NONE -> step; stale[slot] = (no_second_look || IS_IDLE(slot) -> stale[slot] : NONE)
+    :: stale[seat] != NONE -> step; stale[seat] = (no_second_look || IS_IDLE(seat) -> stale[seat] : NONE)
     :: else
     fi;
     if
-    :: stale[slot] != NONE ->
+    :: stale[seat] != NONE ->
         step;
         if
-        :: evicts_without_compare || memory[CACHE(slot)] == stale[slot] -> memory[CACHE(slot)] = NONE
-        :: else -> stale[slot] = NONE
+        :: evicts_without_compare || memory[CACHE(seat)] == stale[seat] -> memory[CACHE(seat)] = NONE
+        :: else -> stale[seat] = NONE
         fi;
-        release(stale[slot])
+        release(stale[seat])
+    :: else
+    fi
+}
+
+inline sampleIf(wanted, thread) {
+    if
+    :: wanted -> step; fence(thread)
     :: else
     fi
 }
@@ -114,14 +122,17 @@ proctype sweeper() {
     byte newest, stale[READERS];
     atomic {
         do
-        :: membarrier || evicts_in_full_mode || memory[CURRENT] == NONE ->
+        :: asymmetric || evicts_in_full_mode || memory[CURRENT] == NONE ->
             findStaleAndIdle(0);
             findStaleAndIdle(1);
             if
             :: stale[0] == NONE && stale[1] == NONE
             :: else ->
                 if
-                :: membarrier && !no_heavy_barrier -> heavy()
+                :: asymmetric && !handshake && !no_heavy_barrier -> heavy()
+                :: handshake && !no_heavy_barrier ->
+                    sampleIf(stale[0], 0);
+                    sampleIf(stale[1] && !(samples_only_one && stale[0]), 1)
                 :: else
                 fi;
                 evictIfIdle(0);
@@ -134,6 +145,7 @@ proctype sweeper() {
 init {
     atomic {
         READ_OPTION(no_heavy_barrier);
+        READ_OPTION(samples_only_one);
         READ_OPTION(no_second_look);
         READ_OPTION(current_read_first);
         READ_OPTION(evicts_in_full_mode);
