@@ -1,17 +1,11 @@
 package dev.quiesce.stress;
 
-import dev.quiesce.FenceMode;
 import java.io.IOException;
 
 /** A search for a broken promise. It runs in a JVM of its own, so that it can be aimed at real classes or at a twin. */
 public interface Check {
     /** Returns the name that filters and twins use. */
     String name();
-
-    /** Returns whether the code under test exists in this mode. */
-    default boolean appliesTo(FenceMode mode) {
-        return true;
-    }
 
     /** Returns this check's share of a long run, relative to the others. */
     int weight();

@@ -31,7 +31,7 @@ final class Report {
         }
         out.printf(
                 Locale.ROOT,
-                "%-4s %-10s %-36s %5.1f s  %s%n",
+                "%-4s %-19s %-36s %5.1f s  %s%n",
                 held ? "ok" : "FAIL",
                 mode,
                 name,

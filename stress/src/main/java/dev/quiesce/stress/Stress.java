@@ -3,13 +3,16 @@ package dev.quiesce.stress;
 import dev.quiesce.FenceMode;
 import dev.quiesce.stress.race.Races;
 import dev.quiesce.stress.torture.Tortures;
+import dev.quiesce.stress.twin.Patch;
+import dev.quiesce.stress.twin.Shortcuts;
 import dev.quiesce.stress.twin.Twin;
 import dev.quiesce.stress.twin.Twins;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
@@ -18,25 +21,38 @@ public final class Stress {
     /** What each unit of a check's weight gets in a quick run, and at least in a long one. */
     private static final Duration QUICK_SHARE = Duration.ofMillis(500);
 
-    private final FenceMode mode = FenceMode.current();
-    private final Report report = new Report(System.out, mode.name().toLowerCase(Locale.ROOT));
+    /** The checks whose readers differ from mode to mode. A quick run with no filter gives the others full mode alone. */
+    private static final Set<String> QUICK_IN_EVERY_MODE = Set.of(
+            "race.entry",
+            "race.protect",
+            "race.close",
+            "race.pin",
+            "race.eviction",
+            "torture.rcu",
+            "torture.hazptr",
+            "torture.storage");
+
+    private final Mode mode = Mode.current();
+    private final Report report = new Report(System.out, mode + " " + Trial.COLLECTOR);
     private final Predicate<String> selected;
+    private final boolean filtered;
     private final long seed;
 
     private Stress(long seed, String filter) {
         this.seed = seed;
         this.selected = Pattern.compile(filter).asPredicate();
+        this.filtered = !filter.isEmpty();
     }
 
     /** Takes the seconds to share among the checks, or 0 for a quick run; a seed; and a pattern for their names. */
-    public static void main(String[] args) throws InterruptedException {
+    public static void main(String[] args) throws IOException, InterruptedException {
         if (args.length != 3) {
             System.err.println("Expected SECONDS SEED FILTER; stress/run supplies them");
             System.exit(2);
         }
-        String wanted = System.getProperty("quiesce.fence", FenceMode.current().name());
-        if (!wanted.equalsIgnoreCase(FenceMode.current().name())) {
-            System.out.println("SKIPPED the " + wanted + " half: " + FenceMode.reason());
+        String wanted = System.getProperty("quiesce.fence", Mode.current().name());
+        if (!wanted.equalsIgnoreCase(Mode.current().name())) {
+            System.out.println("SKIPPED " + wanted + " mode: " + FenceMode.reason());
             System.out.println("0 passed, 0 failed, 1 skipped");
             return;
         }
@@ -53,10 +69,17 @@ public final class Stress {
         return checks;
     }
 
-    private void runChecks(Duration budget) throws InterruptedException {
+    private void runChecks(Duration budget) throws IOException, InterruptedException {
+        boolean all = filtered || mode == Mode.FULL || !budget.isZero();
         List<Check> checks = checks().stream()
-                .filter(check -> check.appliesTo(mode) && selected.test(check.name()))
+                .filter(check -> all ? selected.test(check.name()) : QUICK_IN_EVERY_MODE.contains(check.name()))
                 .toList();
+        try (Patch shortcuts = Patch.of(Shortcuts.in(mode))) {
+            share(budget, checks, shortcuts.directory());
+        }
+    }
+
+    private void share(Duration budget, List<Check> checks, Path shortcuts) throws InterruptedException {
         int weightLeft = checks.stream().mapToInt(Check::weight).sum();
         long start = System.nanoTime();
         for (Check check : checks) {
@@ -64,7 +87,7 @@ public final class Stress {
             Duration share = budget.minusNanos(System.nanoTime() - start).dividedBy(weightLeft);
             Duration duration = (share.compareTo(QUICK_SHARE) > 0 ? share : QUICK_SHARE).multipliedBy(check.weight());
             weightLeft -= check.weight();
-            run(check.name(), () -> check.run(Trial.of(duration, seed)));
+            run(check.name(), () -> check.run(Trial.of(duration, seed).patchedWith(shortcuts)));
         }
     }
 

@@ -1,11 +1,9 @@
 package dev.quiesce.stress;
 
-import dev.quiesce.FenceMode;
 import java.io.File;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Locale;
 
 /**
  * How to run a check once.
@@ -15,6 +13,9 @@ import java.util.Locale;
  * @param classPath where the forked JVM finds its classes
  */
 public record Trial(Duration duration, long seed, String classPath) {
+    /** The garbage collector of every forked JVM. Each puts different barriers around a reader's accesses. */
+    static final String COLLECTOR = System.getProperty("stress.collector", "G1");
+
     /** Returns a trial of the real classes. */
     public static Trial of(Duration duration, long seed) {
         return new Trial(duration, seed, System.getProperty("java.class.path"));
@@ -32,7 +33,8 @@ public record Trial(Duration duration, long seed, String classPath) {
                 classPath,
                 "-XX:CompileThresholdScaling=0.2", // So that even a short trial spends most of its time in C2's code.
                 "--enable-native-access=ALL-UNNAMED",
-                "-Dquiesce.fence=" + FenceMode.current().name().toLowerCase(Locale.ROOT),
+                "-XX:+Use" + COLLECTOR + "GC",
+                "-Dquiesce.fence=" + Mode.current(),
                 "-Dstress.seed=" + seed);
     }
 }

@@ -4,6 +4,7 @@ import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.stress.StoreBuffer;
+import dev.quiesce.stress.twin.Shortcuts;
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -97,14 +98,25 @@ class Duel {
         }
     }
 
-    /** Gives the reader a slot that is up to date, so that its next read takes the fast path. */
+    /** Gives the reader a seat that is up to date and exempt, so that its next read takes the fast path. */
     final void warmUp(ReclamationDomain domain) {
-        try (Guard guard = domain.enter()) {
-            guard.protect(source);
+        warmUp(domain, Shortcuts.READS_TO_EARN);
+    }
+
+    final void warmUp(ReclamationDomain domain, int reads) {
+        for (int left = reads; left > 0; left--) {
+            try (Guard guard = domain.enter()) {
+                guard.protect(source);
+            }
         }
     }
 
-    /** Leaves every slot behind the clock, and older than a heavy barrier, so that the next read takes the slow path. */
+    /** Returns a number of reads that leaves a reader in handshake mode still fencing, perhaps for the last time. */
+    static int tooFewToEarn() {
+        return ThreadLocalRandom.current().nextInt(1, Shortcuts.READS_TO_EARN);
+    }
+
+    /** Leaves every seat behind the clock, and older than a heavy barrier, so that the next read takes the slow path. */
     static void leaveBehind(ReclamationDomain domain) {
         domain.retire(new Value());
         domain.reclaim();

@@ -2,6 +2,8 @@ package dev.quiesce.stress.race;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.engine.domain.AbstractDomain;
+import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.rcu.Rcu;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
@@ -16,14 +18,18 @@ import org.openjdk.jcstress.infra.results.LL_Result;
 @State
 public class EntryAgainstScan extends Duel {
     private enum Entry {
-        /** The slot is up to date, so in membarrier mode the reader has no fence. */
+        /** The seat is up to date, so outside full mode the reader has no fence. */
         FAST,
-        /** The slot is old enough for a scan to believe it without a heavy barrier. */
+        /** The seat is old enough for a scan to believe it without a heavy barrier. */
         SLOW,
-        /** The thread has no slot yet. */
+        /** In handshake mode, the reader has yet to earn its exemption, or earns it by this entry. */
+        EARNING,
+        /** The thread has no seat yet. */
         FIRST,
-        /** The slot is borrowed. */
-        LEASE
+        /** The seat is borrowed. */
+        LEASE,
+        /** The same, as a virtual thread does it: with no monitor, which would be a second fence. */
+        LOAN
     }
 
     @SuppressWarnings("this-escape") // pick touches only the superclass.
@@ -33,14 +39,27 @@ public class EntryAgainstScan extends Duel {
 
     @Actor
     public void reader() {
-        if (entry == Entry.FAST || entry == Entry.SLOW) {
-            warmUp(domain);
+        switch (entry) {
+            case FAST, SLOW -> warmUp(domain);
+            case EARNING -> warmUp(domain, tooFewToEarn());
+            case LOAN -> borrow().exit();
+            case FIRST, LEASE -> {}
         }
         meet();
         setOffClogged();
+        if (entry == Entry.LOAN) {
+            ReaderSeat seat = borrow();
+            hold(source.get());
+            seat.exit();
+            return;
+        }
         try (Guard guard = entry == Entry.LEASE ? domain.lease() : domain.enter()) {
             hold(guard.protect(source));
         }
+    }
+
+    private ReaderSeat borrow() {
+        return ((AbstractDomain<?, ?>) domain).readers().borrow(Thread.currentThread());
     }
 
     @Actor

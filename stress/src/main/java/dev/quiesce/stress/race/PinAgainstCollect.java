@@ -3,6 +3,7 @@ package dev.quiesce.stress.race;
 import dev.quiesce.epoch.LocalEpoch;
 import dev.quiesce.epoch.PinGuard;
 import dev.quiesce.epoch.Swapper;
+import dev.quiesce.stress.twin.Shortcuts;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressMeta;
@@ -28,7 +29,9 @@ public class PinAgainstCollect extends Duel {
     @Actor
     public void reader() {
         try (LocalEpoch epoch = swapper.registerReader()) {
-            swapper.map(epoch, Value::disposals); // Brings the slot up to date, for the fast path.
+            for (int left = Shortcuts.READS_TO_EARN; left > 0; left--) {
+                swapper.map(epoch, Value::disposals); // Brings the seat up to date, for the fast path.
+            }
             setOffClogged();
             holdUnlessRefused(() -> {
                 try (PinGuard pin = epoch.pin()) {

@@ -3,6 +3,7 @@ package dev.quiesce.stress.race;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.hazptr.Hazptr;
+import dev.quiesce.stress.twin.Shortcuts;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressMeta;
@@ -22,6 +23,8 @@ public class ProtectAgainstRetire extends Duel {
         SLOW,
         /** The same, as its place is made anew. */
         RENEWED,
+        /** The same, of a reader that in handshake mode has yet to earn its exemption, or earns it by this read. */
+        EARNING,
         /** A numbered hazard. */
         CELL,
         /** A numbered hazard that makes its array grow. */
@@ -39,7 +42,7 @@ public class ProtectAgainstRetire extends Duel {
 
     @Actor
     public void reader() {
-        for (int left = hazard == Hazard.RENEWED ? READS_BEFORE_RENEWAL : 1; left > 0; left--) {
+        for (int left = readsBeforehand(); left > 0; left--) {
             try (Guard guard = domain.enter()) {
                 protect(guard, 0);
             }
@@ -51,11 +54,19 @@ public class ProtectAgainstRetire extends Duel {
         }
     }
 
-    private Value protect(Guard guard, int slot) {
+    private int readsBeforehand() {
         return switch (hazard) {
-            case FIRST, SLOW, RENEWED -> guard.protect(source);
-            case CELL, GROWN -> guard.protect(slot, source);
-            case HANDLE -> guard.protectHandle(slot, () -> source.get() == old ? 0 : 1) == 0 ? old : fresh;
+            case RENEWED -> READS_BEFORE_RENEWAL;
+            case EARNING -> tooFewToEarn();
+            default -> Shortcuts.READS_TO_EARN;
+        };
+    }
+
+    private Value protect(Guard guard, int number) {
+        return switch (hazard) {
+            case FIRST, SLOW, RENEWED, EARNING -> guard.protect(source);
+            case CELL, GROWN -> guard.protect(number, source);
+            case HANDLE -> guard.protectHandle(number, () -> source.get() == old ? 0 : 1) == 0 ? old : fresh;
         };
     }
 

@@ -23,6 +23,7 @@ public final class Races {
                 new Race("race.load", LoadAgainstUpdate.class),
                 new Race("race.eviction", EvictionAgainstLoad.class),
                 new Race("race.map-close", PutAgainstClose.class),
+                new Race("race.turn", TurnAgainstUpdate.class),
                 new Race("race.life-lock", LockAgainstClose.class));
     }
 }

@@ -13,8 +13,8 @@ import java.util.concurrent.atomic.AtomicReference;
 
 /** A domain that guards one reference and one handle, read and retired in every way that it offers. */
 final class DomainSubject implements Subject {
-    /** Enough to make a hazard slot grow its arrays, now and then, under a scan. */
-    private static final int SLOTS = 24;
+    /** Enough to make a seat grow its arrays, now and then, under a scan. */
+    private static final int HAZARD_NUMBERS = 24;
 
     private final ReclamationDomain domain;
     private final Pool pool;
@@ -52,11 +52,11 @@ final class DomainSubject implements Subject {
     }
 
     private void readUnder(Guard guard, Visit visit) {
-        int slot = visit.random().nextInt(SLOTS);
+        int number = visit.random().nextInt(HAZARD_NUMBERS);
         switch (visit.random().nextInt(8)) {
-            case 0 -> visit.use(guard.protect(slot, current));
-            case 1 -> visit.use(guard.protect(slot, this, DomainSubject::current));
-            case 2 -> visit.use(pool.item(guard.protectHandle(slot, currentHandle::get)));
+            case 0 -> visit.use(guard.protect(number, current));
+            case 1 -> visit.use(guard.protect(number, this, DomainSubject::current));
+            case 2 -> visit.use(pool.item(guard.protectHandle(number, currentHandle::get)));
             case 3 -> {
                 Item first = guard.protect(current);
                 long life = first.requireLive();

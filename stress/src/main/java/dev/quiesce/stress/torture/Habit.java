@@ -4,7 +4,7 @@ package dev.quiesce.stress.torture;
 enum Habit {
     /** Reads without a pause. */
     BUSY,
-    /** Sleeps between bursts, so that its slot is found idle, falls behind and has to catch up. */
+    /** Sleeps between bursts, so that its seat is found idle, falls behind and has to catch up. */
     BURSTY,
     /** Reads again inside its reads, and expects the outer item to outlast the inner guards. */
     NESTED,

@@ -11,8 +11,8 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * A change to one instruction of a real class. A site is written {@code "support.ReaderSlot.markActive"}: a method, with
- * its class named from {@code dev.quiesce}. It must hold exactly one instruction of the kind that the edit looks for.
+ * A change to one instruction of a real class. A site is written {@code "engine.reader.ReaderSeat.markActive"}: a method, with
+ * its class named from {@code dev.quiesce}. The method {@code *} stands for any. It must hold exactly one instruction of the kind that the edit looks for.
  */
 public final class Edit {
     private final String site;
@@ -48,6 +48,20 @@ public final class Edit {
         return new Edit(site, callee, (method, call) -> Rewrites.redirect((MethodInsnNode) call, substitute));
     }
 
+    /** Has the site call {@code hook.run()}, which is public and static, just before its call of a method. */
+    public static Edit precedeCall(String site, String callee, Class<?> hook) {
+        return new Edit(site, callee, (method, call) -> Rewrites.precede((MethodInsnNode) call, hook));
+    }
+
+    /**
+     * Gives the site another constant of the same type.
+     *
+     * @param constant the name of a static field, or the value of one that the compiler has copied into the site
+     */
+    public static Edit constant(String site, Object constant, Number value) {
+        return new Edit(site, constant.toString(), (method, load) -> Rewrites.load(value));
+    }
+
     String site() {
         return site;
     }
@@ -61,7 +75,8 @@ public final class Edit {
         List<Runnable> matches = new ArrayList<>();
         for (MethodNode method : type.methods) {
             for (AbstractInsnNode instruction : method.instructions) {
-                if (method.name.equals(methodName) && target.equals(Rewrites.nameOf(instruction))) {
+                if ((methodName.equals("*") || method.name.equals(methodName))
+                        && target.equals(Rewrites.nameOf(instruction))) {
                     matches.add(() -> {
                         method.instructions.insert(instruction, replacement.apply(method, instruction));
                         method.instructions.remove(instruction);

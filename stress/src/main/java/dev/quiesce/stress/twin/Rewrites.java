@@ -3,6 +3,7 @@ package dev.quiesce.stress.twin;
 import static org.objectweb.asm.Opcodes.ACONST_NULL;
 import static org.objectweb.asm.Opcodes.DCONST_0;
 import static org.objectweb.asm.Opcodes.FCONST_0;
+import static org.objectweb.asm.Opcodes.GETSTATIC;
 import static org.objectweb.asm.Opcodes.H_INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.ICONST_0;
 import static org.objectweb.asm.Opcodes.ILOAD;
@@ -10,6 +11,7 @@ import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.LCONST_0;
+import static org.objectweb.asm.Opcodes.NEWARRAY;
 import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.POP2;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
@@ -29,6 +31,7 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.FieldInsnNode;
 import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.IntInsnNode;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
@@ -47,16 +50,35 @@ final class Rewrites {
 
     private Rewrites() {}
 
-    /** Returns the method that an instruction calls, or "field=" for a store to a field, or else null. */
+    /** Returns the method that an instruction calls, the constant that it loads, "field=" for a store, or else null. */
     static @Nullable String nameOf(AbstractInsnNode instruction) {
         if (instruction instanceof MethodInsnNode call) {
             return call.name;
+        }
+        if (instruction instanceof IntInsnNode small && small.getOpcode() != NEWARRAY) {
+            return String.valueOf(small.operand);
+        }
+        if (instruction instanceof LdcInsnNode constant) {
+            return constant.cst.toString();
+        }
+        if (instruction instanceof FieldInsnNode field && field.getOpcode() == GETSTATIC) {
+            return field.name;
         }
         return instruction instanceof FieldInsnNode field && field.getOpcode() == PUTFIELD ? field.name + "=" : null;
     }
 
     static InsnList rename(MethodInsnNode call, String name) {
         return list(new MethodInsnNode(call.getOpcode(), call.owner, name, call.desc, call.itf));
+    }
+
+    static InsnList precede(MethodInsnNode call, Class<?> hook) {
+        InsnList code = rename(call, call.name);
+        code.insert(new MethodInsnNode(INVOKESTATIC, Type.getInternalName(hook), "run", "()V"));
+        return code;
+    }
+
+    static InsnList load(Number value) {
+        return list(new LdcInsnNode(value));
     }
 
     /** Slips a VarHandle for the field under the receiver and the value. */

@@ -2,6 +2,7 @@ package dev.quiesce.stress.twin;
 
 import dev.quiesce.FenceMode;
 import dev.quiesce.stress.Check;
+import dev.quiesce.stress.Mode;
 import dev.quiesce.stress.Result;
 import dev.quiesce.stress.Result.Status;
 import dev.quiesce.stress.Trial;
@@ -9,6 +10,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * The library with one safeguard taken out, and the check that must notice.
@@ -16,7 +18,7 @@ import java.util.Map;
  * @param mode the fence mode in which the safeguard matters
  * @param check the name of a check, which also runs against the real classes
  */
-public record Twin(String name, FenceMode mode, String check, List<Edit> edits) {
+public record Twin(String name, Mode mode, String check, List<Edit> edits) {
     /** About fifty times what a twin needs on two idle cores, so that a noisy machine only makes it slower. */
     private static final Duration PATIENCE = Duration.ofMinutes(3);
 
@@ -24,17 +26,28 @@ public record Twin(String name, FenceMode mode, String check, List<Edit> edits) 
     private static final int LONGEST_ATTEMPT = 8;
 
     /** Returns the twin called {@code twin.NAME}. */
-    public static Twin of(String name, FenceMode mode, String check, Edit... edits) {
+    public static Twin of(String name, Mode mode, String check, Edit... edits) {
         return new Twin("twin." + name, mode, check, List.of(edits));
     }
 
-    /** Returns this twin's check, or throws if there is none of that name in its mode. */
+    /** Returns a twin of one of the modes that the API names. */
+    public static Twin of(String name, FenceMode mode, String check, Edit... edits) {
+        return of(name, Mode.valueOf(mode.name()), check, edits);
+    }
+
+    /** Returns the twin's classes, with the shortcuts that its check has on the real ones. */
+    Patch patch() throws IOException {
+        return Patch.of(
+                Stream.concat(Shortcuts.in(mode).stream(), edits.stream()).toList());
+    }
+
+    /** Returns this twin's check, or throws if there is none of that name. */
     public Check checkAmong(List<Check> checks) {
         return checks.stream()
-                .filter(candidate -> candidate.name().equals(check) && candidate.appliesTo(mode))
+                .filter(candidate -> candidate.name().equals(check))
                 .findFirst()
-                .orElseThrow(() -> new IllegalStateException(
-                        name + " needs the check " + check + ", which does not run in mode " + mode));
+                .orElseThrow(
+                        () -> new IllegalStateException(name + " needs the check " + check + ", and there is none"));
     }
 
     /** Runs the check on the twin, each time in a new JVM, until it sees a violation. That is a pass. */
@@ -43,7 +56,7 @@ public record Twin(String name, FenceMode mode, String check, List<Edit> edits) 
     }
 
     Result hunt(Check hunter, Duration share, long seed, Duration patience) throws IOException, InterruptedException {
-        try (Patch patch = Patch.of(edits)) {
+        try (Patch patch = patch()) {
             long start = System.nanoTime();
             long attempts = 0;
             do {

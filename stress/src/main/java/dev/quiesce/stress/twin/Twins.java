@@ -1,7 +1,9 @@
 package dev.quiesce.stress.twin;
 
-import static dev.quiesce.FenceMode.FULL;
-import static dev.quiesce.FenceMode.MEMBARRIER;
+import static dev.quiesce.stress.Mode.FULL;
+import static dev.quiesce.stress.Mode.HANDSHAKE;
+import static dev.quiesce.stress.Mode.MEMBARRIER;
+import static dev.quiesce.stress.twin.Edit.constant;
 import static dev.quiesce.stress.twin.Edit.dropCall;
 import static dev.quiesce.stress.twin.Edit.redirectCall;
 import static dev.quiesce.stress.twin.Edit.releaseStore;
@@ -12,21 +14,28 @@ import java.util.List;
 
 /** Every twin. A row names the fence mode, the check that must fail, and what is taken out. */
 public final class Twins {
+    /** The pauses before a heavy barrier promise nothing, but outlast any store that a test can hold back. */
+    private static final Edit NO_SPIN = constant("engine.reader.Doubt.dispel", 64, 0);
+
+    private static final Edit NO_GRACE = dropCall("engine.reader.Doubt.fence", "awaitMove");
+    private static final Edit NO_CATCH_UP_FENCE = releaseStore("engine.reader.ReaderSeat.catchUp");
+
+    /** EpochClock's closing bit. */
+    private static final long CLOSING = 1L << 62;
+
     private Twins() {}
 
     /** Returns the twins that {@code stress/run} must catch. */
     public static List<Twin> all() {
-        List<Twin> twins = new ArrayList<>(ofReclamation());
+        List<Twin> twins = new ArrayList<>(ofFullMode());
+        twins.addAll(ofMembarrier());
+        twins.addAll(ofHandshake());
         twins.addAll(CollectionTortures.twins());
         return twins;
     }
 
-    private static List<Twin> ofReclamation() {
+    private static List<Twin> ofFullMode() {
         Edit entryFence = releaseStore("engine.reader.ReaderSeat.markActive");
-        Edit heavyBarrier = dropCall("engine.fence.EpochClock.heavyBarrier", "heavy");
-        // The pauses before a heavy barrier promise nothing, but outlast any store that a test can hold back.
-        Edit pauses = dropCall("engine.reader.Doubt.dispel", "onSpinWait");
-        Edit doubt = dropCall("engine.reader.Doubt.about", "announcesWithoutFence");
         return List.of(
                 Twin.of("entry", FULL, "race.entry", entryFence),
                 Twin.of("entry.pin", FULL, "race.pin", entryFence),
@@ -38,11 +47,36 @@ public final class Twins {
                 Twin.of("online", FULL, "race.qsbr", releaseStore("rcu.QsbrSeat.startReading", "reading")),
                 Twin.of("close-scan", FULL, "race.close", dropCall("engine.domain.Shutdown.isDeserted", "isReading")),
                 Twin.of("life-count", FULL, "race.life-lock", unfence("lifelock.Life.tryAcquire", "getAndAdd")),
-                Twin.of("catch-up", MEMBARRIER, "race.entry", releaseStore("engine.reader.ReaderSeat.catchUp")),
-                Twin.of("heavy", MEMBARRIER, "race.entry", heavyBarrier, pauses),
-                Twin.of("heavy.hazard", MEMBARRIER, "race.protect", heavyBarrier, pauses),
+                Twin.of("loan", FULL, "race.entry", unfence("engine.reader.ReaderSeat.tryBorrow", "compareAndSet")),
+                Twin.of("turn-begins", FULL, "race.turn", unfence("engine.reader.ThreadSeat.tryOwn", "compareAndSet")),
+                Twin.of("turn-ends", FULL, "race.turn", releaseStore("engine.reader.ThreadSeat.disown")));
+    }
+
+    private static List<Twin> ofMembarrier() {
+        Edit heavyBarrier = dropCall("engine.fence.EpochClock.heavyBarrier", "heavy");
+        Edit doubt = dropCall("engine.reader.Doubt.about", "announcesWithoutFence");
+        Edit sameEpoch = constant("engine.fence.EpochClock.raiseClosingBit", CLOSING + 1, CLOSING);
+        return List.of(
+                Twin.of("catch-up", MEMBARRIER, "race.entry", NO_CATCH_UP_FENCE),
+                Twin.of("heavy", MEMBARRIER, "race.entry", heavyBarrier, NO_SPIN),
+                Twin.of("heavy.hazard", MEMBARRIER, "race.protect", heavyBarrier, NO_SPIN),
                 Twin.of("doubt", MEMBARRIER, "torture.swapper", doubt),
+                Twin.of("close-epoch", MEMBARRIER, "race.close", sameEpoch),
                 Twin.of("sweep-heavy", MEMBARRIER, "race.eviction", dropCall("snapshot.Sweeps.heavyBarrier", "heavy")));
+    }
+
+    private static List<Twin> ofHandshake() {
+        Edit sample = dropCall("engine.fence.Exemption.revokeAndSample", "sample");
+        return List.of(
+                Twin.of("earning", HANDSHAKE, "race.entry", NO_CATCH_UP_FENCE),
+                Twin.of("sample", HANDSHAKE, "race.entry", sample, NO_SPIN, NO_GRACE),
+                Twin.of("sample.hazard", HANDSHAKE, "race.protect", sample, NO_SPIN, NO_GRACE),
+                Twin.of("sample.torture", HANDSHAKE, "torture.swapper", sample, NO_SPIN, NO_GRACE),
+                Twin.of(
+                        "sweep-sample",
+                        HANDSHAKE,
+                        "race.eviction",
+                        dropCall("snapshot.Sweeps.heavyBarrier", "sample")));
     }
 
     private static Edit unfence(String site, String atomicUpdate) {

@@ -14,6 +14,24 @@ public final class Unfenced {
         return before;
     }
 
+    /** Stands in for {@link VarHandle#compareAndSet} on a long. */
+    public static boolean compareAndSet(VarHandle field, Object holder, long expected, long value) {
+        boolean found = (long) field.getAcquire(holder) == expected;
+        if (found) {
+            field.setRelease(holder, value);
+        }
+        return found;
+    }
+
+    /** Stands in for {@link VarHandle#compareAndSet} on a reference to a thread. */
+    public static boolean compareAndSet(VarHandle field, Object holder, Thread expected, Thread value) {
+        boolean found = (Thread) field.getAcquire(holder) == expected;
+        if (found) {
+            field.setRelease(holder, value);
+        }
+        return found;
+    }
+
     /** Bootstraps a constant: the handle of a field that the calling class declares. */
     public static VarHandle field(MethodHandles.Lookup caller, String name, Class<?> constantType)
             throws ReflectiveOperationException {

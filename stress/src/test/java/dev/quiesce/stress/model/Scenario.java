@@ -22,6 +22,8 @@ enum Scenario {
     A_PASS_SPARES_A_FIRST_SECTION("rcu", "/ read | replace, reclaim"),
     A_PASS_SPARES_A_FIRST_HAZARD("hazptr", "/ read | replace, reclaim"),
     A_PASS_SPARES_A_LEASE("qsbr", "/ lease | replace, reclaim"),
+    RACING_PASSES_DISPOSE_EACH_ONCE("rcu", "replace / reclaim | replace, reclaim"),
+    RACING_PASSES_SPARE_A_HAZARD("hazptr", "replace / reclaim | read | replace, reclaim"),
     A_BARRIER_WAITS_FOR_A_RUNNING_BATCH("rcu", "replace / barrier | reclaim"),
     A_BARRIER_WAITS_FOR_A_READER("hazptr", "/ replace, barrier | read"),
     AN_ASYNC_BARRIER_IS_NEITHER_EARLY_NOR_LOST("epoch", "replace / barrierAsync | reclaim"),
@@ -30,7 +32,7 @@ enum Scenario {
     RACING_SWEEPS_RELEASE_EACH_ONCE(TableOperations.class, "die, die / sweep | join, sweep"),
     A_LATE_SWEEP_BRINGS_NO_DEAD_THREAD_BACK(TableOperations.class, "die, join / sweep | exit, sweep"),
     RACING_BORROWERS_FILL_A_CELL_ONCE(PoolOperations.class, "/ borrow | borrow"),
-    RACING_BORROWERS_NEVER_SHARE_A_SLOT(PoolOperations.class, "borrow / keep | keep");
+    RACING_BORROWERS_NEVER_SHARE_A_SEAT(PoolOperations.class, "borrow / keep | keep");
 
     static final String PASSED = "passed: ";
 

@@ -8,6 +8,7 @@ import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.epoch.Swapper;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.rcu.Rcu;
+import dev.quiesce.stress.twin.Patch;
 import java.io.File;
 import java.io.IOException;
 import java.net.URI;
@@ -41,6 +42,12 @@ final class ChildJvm {
 
     ChildJvm with(String... more) {
         options.addAll(List.of(more));
+        return this;
+    }
+
+    /** Puts the edited classes ahead of the real ones. */
+    ChildJvm with(Patch patch) {
+        classPath.add(0, patch.directory().toString());
         return this;
     }
 

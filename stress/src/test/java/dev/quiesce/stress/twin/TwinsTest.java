@@ -42,11 +42,10 @@ import org.objectweb.asm.tree.MethodNode;
 
 /** Keeps the table of twins and the fences of the libraries in step, without running a race. */
 class TwinsTest {
-    private static final Set<String> FENCES = Set.of("setVolatile", "fullFence", "heavy");
+    private static final Set<String> FENCES = Set.of("setVolatile", "fullFence", "heavy", "sample");
 
     /** No race can show these missing; docs/internals/correctness.md says why. */
     private static final Set<String> BEYOND_THE_RACES = Set.of(
-            "engine.reader.ThreadSeat.disown",
             "engine.reader.ThreadTable.reindex",
             "engine.reader.SeatPool.loans",
             "engine.reader.SeatPool.borrowOverflow",
@@ -61,7 +60,7 @@ class TwinsTest {
     @MethodSource("twins")
     void everyTwinHasItsCheckAndItsTargetsAndPassesTheVerifier(Twin twin) throws Exception {
         assertEquals(twin.check(), twin.checkAmong(Stress.checks()).name());
-        try (Patch patch = Patch.of(twin.edits());
+        try (Patch patch = twin.patch();
                 URLClassLoader loader = loaderWith(patch)) {
             for (Edit edit : twin.edits()) {
                 Class<?> edited = Class.forName(edit.className(), true, loader);
@@ -140,13 +139,17 @@ class TwinsTest {
                 new ClassReader(Files.readAllBytes(file)).accept(type, 0);
                 for (MethodNode method : type.methods) {
                     for (AbstractInsnNode instruction : method.instructions) {
-                        if (instruction instanceof MethodInsnNode call && FENCES.contains(call.name)) {
+                        if (instruction instanceof MethodInsnNode call && isFence(call)) {
                             fences.add(type.name.replace("dev/quiesce/", "").replace('/', '.') + "." + method.name);
                         }
                     }
                 }
             }
         }
+    }
+
+    private static boolean isFence(MethodInsnNode call) {
+        return FENCES.contains(call.name) && (call.owner.endsWith("/VarHandle") || call.owner.endsWith("/Fences"));
     }
 
     private static URLClassLoader loaderWith(Patch patch) throws IOException {
