@@ -4,6 +4,7 @@ import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.stress.twin.Shortcuts;
+import java.util.concurrent.atomic.AtomicReference;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressMeta;
@@ -25,6 +26,8 @@ public class ProtectAgainstRetire extends Duel {
         RENEWED,
         /** The same, of a reader that in handshake mode has yet to earn its exemption, or earns it by this read. */
         EARNING,
+        /** The flag that stands for the object which the thread usually protects. */
+        USUAL,
         /** A numbered hazard. */
         CELL,
         /** A numbered hazard that makes its array grow. */
@@ -32,7 +35,7 @@ public class ProtectAgainstRetire extends Duel {
         HANDLE
     }
 
-    private static final int READS_BEFORE_RENEWAL = 4096;
+    private static final int READS_BEFORE_RENEWAL = 1 + 4096;
     private static final int BEYOND_FIRST_ARRAY = 20;
 
     @SuppressWarnings("this-escape") // pick touches only the superclass.
@@ -44,13 +47,13 @@ public class ProtectAgainstRetire extends Duel {
     public void reader() {
         for (int left = readsBeforehand(); left > 0; left--) {
             try (Guard guard = domain.enter()) {
-                protect(guard, 0);
+                protect(guard, 0, hazard == Hazard.USUAL ? source : new AtomicReference<>(new Value()));
             }
         }
         try (Guard guard = domain.enter()) {
             meet();
             setOffClogged();
-            hold(protect(guard, hazard == Hazard.GROWN ? BEYOND_FIRST_ARRAY : 0));
+            hold(protect(guard, hazard == Hazard.GROWN ? BEYOND_FIRST_ARRAY : 0, source));
         }
     }
 
@@ -62,11 +65,11 @@ public class ProtectAgainstRetire extends Duel {
         };
     }
 
-    private Value protect(Guard guard, int number) {
+    private Value protect(Guard guard, int number, AtomicReference<Value> from) {
         return switch (hazard) {
-            case FIRST, SLOW, RENEWED, EARNING -> guard.protect(source);
-            case CELL, GROWN -> guard.protect(number, source);
-            case HANDLE -> guard.protectHandle(number, () -> source.get() == old ? 0 : 1) == 0 ? old : fresh;
+            case FIRST, SLOW, RENEWED, EARNING, USUAL -> guard.protect(from);
+            case CELL, GROWN -> guard.protect(number, from);
+            case HANDLE -> guard.protectHandle(number, () -> from.get() == old ? 0 : 1) == 0 ? old : fresh;
         };
     }
 

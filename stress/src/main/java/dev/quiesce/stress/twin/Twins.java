@@ -42,6 +42,7 @@ public final class Twins {
                 Twin.of("entry.torture", FULL, "torture.rcu", entryFence),
                 Twin.of("advance", FULL, "race.unlink", unfence("engine.fence.EpochClock.advance", "getAndAdd")),
                 Twin.of("hazard", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishFirst")),
+                Twin.of("hazard-usual", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishUsual")),
                 Twin.of("hazard-cell", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publish")),
                 Twin.of("hazard-handle", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishHandle")),
                 Twin.of("online", FULL, "race.qsbr", releaseStore("rcu.QsbrSeat.startReading", "reading")),
