@@ -1,0 +1,230 @@
+package dev.quiesce.stress.server;
+
+import static dev.quiesce.contract.Eventually.eventually;
+import static dev.quiesce.stress.twin.Edit.dropCall;
+import static dev.quiesce.stress.twin.Edit.precedeCall;
+import static dev.quiesce.stress.twin.Edit.redirectCall;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
+import dev.quiesce.DomainOptions;
+import dev.quiesce.Guard;
+import dev.quiesce.HazptrDomain;
+import dev.quiesce.HazptrOwner;
+import dev.quiesce.contract.Resource;
+import dev.quiesce.contract.Worker;
+import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.fence.EpochClock;
+import dev.quiesce.engine.fence.Exemption;
+import dev.quiesce.hazptr.Hazptr;
+import dev.quiesce.snapshot.ReclaimerThread;
+import dev.quiesce.snapshot.SnapshotGuard;
+import dev.quiesce.snapshot.Storage;
+import dev.quiesce.stress.Mode;
+import dev.quiesce.stress.twin.Edit;
+import dev.quiesce.stress.twin.Shortcuts;
+import java.time.Duration;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicReference;
+
+/**
+ * Interleavings that need a thread to be descheduled between two instructions, which a race would take days to meet. An
+ * edit has the real class call {@link Interlude} there, and another makes the twin that the interleaving breaks.
+ */
+@SuppressWarnings({"MustBeClosedChecker", "FutureReturnValueIgnored", "ImmutableEnumChecker"}) // Each has its own JVM.
+enum ForcedOrder {
+    AN_UPDATE_LOOKS_JUST_BEFORE_A_READER_FILLS_ITS_CACHE(
+            Mode.FULL,
+            precedeCall("snapshot.Storage.refresh", "replace", Interlude.class),
+            dropCall("snapshot.Storage.refresh", "watchStaleCaches")) {
+        @Override
+        void play(Duration patience) {
+            Resource old = new Resource();
+            Storage<Resource> storage = new Storage<>(old);
+            Interlude.next(() -> storage.update(new Resource()));
+            readerOf(storage).close();
+            eventually("the value is disposed", patience, old::isDisposed);
+        }
+    },
+
+    AN_UPDATE_ASKS_TO_BE_WATCHED_JUST_AS_A_SWEEP_FINDS_NOTHING_LEFT(
+            Mode.FULL,
+            precedeCall("snapshot.Sweeps.sweep", "observe", Interlude.class),
+            redirectCall("snapshot.ReclaimerThread.sweep", "remove", Broken.class)) {
+        @Override
+        void play(Duration patience) {
+            Resource second = new Resource();
+            Storage<Resource> storage = new Storage<>(new Resource(), Resource::close, new ReclaimerThread());
+            Worker firstReader = readerOf(storage);
+            Interlude.next(firstReader::close);
+            Interlude.next(() -> {
+                try (Worker secondReader = readerOf(storage)) {
+                    storage.update(new Resource());
+                }
+                Broken.removal.run();
+            });
+            storage.update(second);
+            eventually("both sweeps have run", Interlude.QUEUE::isEmpty);
+            eventually("the value is disposed", patience, second::isDisposed);
+        }
+    },
+
+    AN_OBJECT_IS_PROTECTED_AND_STAMPED_BETWEEN_A_SCAN_AND_ITS_VERDICT(
+            Mode.FULL,
+            precedeCall("engine.retire.Backlog.pass", "lock", Interlude.class),
+            redirectCall("hazptr.HazardScanner.scan", "epoch", Broken.class)) {
+        @Override
+        void play(Duration patience) {
+            HazptrDomain domain = Hazptr.newDomain(MANUAL);
+            Resource held = new Resource();
+            AtomicReference<Resource> source = new AtomicReference<>(held);
+            Guard lease = domain.lease();
+            Interlude.next(() -> {
+                lease.protect(source);
+                stamp(domain, source.getAndSet(new Resource()));
+            });
+            domain.retire(new Resource());
+            domain.reclaim();
+            assertFalse(held.isDisposed(), "disposed under a hazard");
+        }
+    },
+
+    AN_EXEMPT_SEAT_CHANGES_HANDS_JUST_BEFORE_ITS_OWNER_IS_SAMPLED(
+            Mode.HANDSHAKE,
+            precedeCall("engine.reader.Doubt.fence", "revokeAndSample", Interlude.class),
+            redirectCall("engine.reader.Doubt.fence", "revokeAndSample", Broken.class)) {
+        @Override
+        void play(Duration patience) {
+            HazptrDomain domain = Hazptr.newDomain(MANUAL);
+            Broken.clock = (EpochClock) domain;
+            Worker first = new Worker("first");
+            Worker second = new Worker("second", task -> new Namesake(first.thread(), task));
+            HazptrOwner<Object> owner = first.call(() -> exemptOwner(domain));
+            Interlude.next(() -> {
+                first.run(owner::close);
+                second.call(() -> exemptOwner(domain));
+                stamp(domain, new Resource());
+            });
+            domain.retire(new Resource());
+            domain.reclaim();
+            domain.reclaim();
+            assertEquals(2, Shortcuts.samples(), "the second owner was believed on a sample of the first");
+        }
+    };
+
+    static final String HELD = "held";
+    static final String BROKE = "broke";
+
+    private static final DomainOptions MANUAL = DomainOptions.defaults().withBackgroundReclaim(false);
+
+    final Mode mode;
+    final Edit pause;
+    final Edit twin;
+
+    ForcedOrder(Mode mode, Edit pause, Edit twin) {
+        this.mode = mode;
+        this.pause = pause;
+        this.twin = twin;
+    }
+
+    abstract void play(Duration patience);
+
+    /** Takes a name, and how long to wait for what should follow. */
+    public static void main(String[] arguments) {
+        try {
+            valueOf(arguments[0]).play(Duration.parse(arguments[1]));
+            System.out.println(Interlude.QUEUE.isEmpty() ? HELD : "The interleaving was never reached");
+        } catch (AssertionError failure) {
+            System.out.println((Interlude.QUEUE.isEmpty() ? BROKE : "It failed too soon") + ": " + failure);
+        }
+        System.exit(0);
+    }
+
+    /** Returns a live, idle thread that has the current value in its cache. */
+    private static Worker readerOf(Storage<Resource> storage) {
+        Worker reader = new Worker("reader");
+        reader.run(() -> {
+            try (SnapshotGuard<Resource> guard = storage.load()) {
+                guard.get().use();
+            }
+        });
+        return reader;
+    }
+
+    /** Retires a resource and begins the epoch that follows its unlink, with no scan. */
+    private static void stamp(HazptrDomain domain, Resource resource) {
+        domain.retire(resource);
+        domain.barrierAsync();
+    }
+
+    private static HazptrOwner<Object> exemptOwner(HazptrDomain domain) {
+        HazptrOwner<Object> owner = domain.newOwner();
+        for (int read = 0; read < Shortcuts.READS_TO_EARN; read++) {
+            owner.set(new Object());
+        }
+        return owner;
+    }
+
+    /** What happens while the edited method is paused. Each action runs once, on a thread of its own. */
+    public static final class Interlude {
+        static final Queue<Worker.Action> QUEUE = new ConcurrentLinkedQueue<>();
+
+        private Interlude() {}
+
+        static void next(Worker.Action action) {
+            QUEUE.add(action);
+        }
+
+        public static void run() {
+            Worker.Action action = QUEUE.peek();
+            if (action != null) {
+                try (Worker rival = new Worker("rival")) {
+                    rival.run(action);
+                }
+                QUEUE.remove();
+            }
+        }
+    }
+
+    /** What the twins call. */
+    public static final class Broken {
+        static volatile Runnable removal = () -> {};
+        static volatile EpochClock clock;
+
+        private Broken() {}
+
+        /** Leaves the removal until after the sweep. */
+        public static boolean remove(Set<?> watched, Object storage) {
+            removal = () -> watched.remove(storage);
+            return true;
+        }
+
+        /** Has a scan judge every entry, whenever it was stamped. */
+        public static long epoch(EpochClock unused) {
+            return Long.MAX_VALUE;
+        }
+
+        /** Vouches for an epoch that began after the reader was looked up. */
+        public static void revokeAndSample(Exemption exemption, Thread reader, long unused) {
+            exemption.revokeAndSample(reader, clock.epoch());
+        }
+    }
+
+    /** A thread with another's id, which is therefore lent the same seat. */
+    private static final class Namesake extends Thread {
+        private final long id;
+
+        Namesake(Thread other, Runnable task) {
+            super(task);
+            id = Threads.id(other);
+        }
+
+        @Override
+        @SuppressWarnings("deprecation") // The library calls it.
+        public long getId() {
+            return id;
+        }
+    }
+}
