@@ -19,7 +19,7 @@ final class Ledger<T> {
     static final String DROPPED = "A Retained was dropped unclosed, so its value stays open; close every Retained";
 
     final Account all = new Account(); // Has one hold for each value not yet disposed.
-    private final AtomicReference<@Nullable Hold> current = new AtomicReference<>();
+    final AtomicReference<@Nullable Hold> current = new AtomicReference<>();
     private final IdentityHashMap<T, Account> accounts = new IdentityHashMap<>(1);
     private final ReclamationDomain domain;
     private final Disposer<? super T> disposer;
@@ -35,12 +35,12 @@ final class Ledger<T> {
         link(first);
     }
 
-    T protect(Guard guard) {
-        return requireOpen(guard.protect(current)).value;
-    }
-
     synchronized Retained<T> retain() {
-        Handle handle = new Handle(requireOpen(domain.isClosed() ? null : current.get()));
+        Hold linked = current.get();
+        if (linked == null || domain.isClosed()) {
+            throw closed();
+        }
+        Handle handle = new Handle(linked);
         Hold hold = handle.hold;
         hold.older = newestRetained;
         if (newestRetained != null) {
@@ -197,14 +197,7 @@ final class Ledger<T> {
         }
     }
 
-    private Hold requireOpen(@Nullable Hold linked) {
-        if (linked == null) {
-            throw closed();
-        }
-        return linked;
-    }
-
-    private IllegalStateException closed() {
+    IllegalStateException closed() {
         return new IllegalStateException("This Reloadable" + (domain.isClosed() ? "'s domain" : "") + " is closed");
     }
 
@@ -249,7 +242,7 @@ final class Ledger<T> {
      * Watches its {@link Retained}, if it has one. The domain closes it. A weak reference would be cleared while the
      * finalizer of the Retained's owner could still use and close it.
      */
-    private final class Hold extends PhantomReference<@Nullable Object> implements AutoCloseable {
+    final class Hold extends PhantomReference<@Nullable Object> implements AutoCloseable {
         final T value;
         final Account account;
         private volatile boolean closed;

@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -31,9 +32,13 @@ public final class Reloadable<T> implements AutoCloseable {
     private final ReclamationDomain domain;
     private final Ledger<T> ledger;
 
+    /** The ledger's, kept here to spare each read a load. */
+    private final AtomicReference<Ledger<T>.@Nullable Hold> current;
+
     private Reloadable(ReclamationDomain domain, T first, Disposer<? super T> disposer) {
         this.domain = requireNonNull(domain, "domain");
         this.ledger = new Ledger<>(domain, requireNonNull(first, "first"), requireNonNull(disposer, "disposer"));
+        this.current = ledger.current;
     }
 
     /** Takes ownership of {@code first}, and closes each value when its time comes. */
@@ -49,7 +54,7 @@ public final class Reloadable<T> implements AutoCloseable {
     /** Applies {@code use} to the current value, inside a guard. Under qsbr the thread must be registered. */
     public <R extends @Nullable Object, X extends Exception> R read(Use<? super T, R, X> use) throws X {
         try (Guard guard = domain.enter()) {
-            return use.apply(ledger.protect(guard));
+            return use.apply(protect(guard));
         }
     }
 
@@ -58,7 +63,15 @@ public final class Reloadable<T> implements AutoCloseable {
         if (!guard.belongsTo(domain)) {
             throw new IllegalArgumentException("The guard belongs to another domain; open it on " + domain);
         }
-        return ledger.protect(guard);
+        return protect(guard);
+    }
+
+    private T protect(Guard guard) {
+        Ledger<T>.Hold hold = guard.protect(current);
+        if (hold == null) {
+            throw ledger.closed();
+        }
+        return hold.value;
     }
 
     /**
@@ -67,6 +80,7 @@ public final class Reloadable<T> implements AutoCloseable {
      */
     @CheckReturnValue
     public Retained<T> retain() {
+        Headroom.require();
         return ledger.retain();
     }
 
@@ -104,10 +118,11 @@ public final class Reloadable<T> implements AutoCloseable {
      * Takes ownership of {@code next}, makes it current, and returns a future for the disposal of the value replaced.
      * Setting the current value changes nothing, and an earlier one that is still held may be set again. One whose
      * disposal has begun counts as new, as it should when it comes back from a pool. If this or its domain is closed, it
-     * disposes of {@code next} and throws {@link IllegalStateException}.
+     * disposes of {@code next} and throws {@link IllegalStateException}. After an {@link Error}, the caller keeps it.
      */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> set(T next) {
+        Headroom.require();
         ledger.sweep();
         CompletableFuture<Void> disposed = ledger.replace(null, requireNonNull(next, "next"));
         if (disposed == null) {
@@ -119,6 +134,7 @@ public final class Reloadable<T> implements AutoCloseable {
 
     /** Sets {@code next} if the value is {@code expected} and all is open. If not, the caller keeps {@code next}. */
     public boolean compareAndSet(T expected, T next) {
+        Headroom.require();
         ledger.sweep();
         boolean replaced = ledger.replace(requireNonNull(expected, "expected"), requireNonNull(next, "next")) != null;
         ledger.tryRetireDue();
@@ -128,6 +144,7 @@ public final class Reloadable<T> implements AutoCloseable {
     /** Closes with no wait, so in a guard or a disposer too. The future completes when every value is disposed. */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> closeAsync() {
+        Headroom.require();
         ledger.unlink();
         ledger.retireDue();
         ledger.sweep();
@@ -191,6 +208,7 @@ public final class Reloadable<T> implements AutoCloseable {
 
     private boolean await(long nanos, boolean retireElsewhere) throws InterruptedException {
         long start = System.nanoTime();
+        Headroom.require();
         requireMayWait();
         ledger.unlink();
         boolean retiringElsewhere = retireElsewhere && (!ledger.hasDue() || startCloser());
