@@ -7,6 +7,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Moves the misses of {@code readAsync} to an executor, where a key takes one thread however many callers want it. */
 final class AsyncLoads<K> {
@@ -21,7 +22,7 @@ final class AsyncLoads<K> {
 
     /** Runs {@code load} on the executor. If the key has one there already, shares its failure or calls {@code retry}. */
     @SuppressWarnings("FutureReturnValueIgnored") // Followers wait for the outer future, and our caller for the inner.
-    <R> CompletableFuture<R> loadOrFollow(
+    <R extends @Nullable Object> CompletableFuture<R> loadOrFollow(
             K key, Supplier<CompletableFuture<R>> load, Supplier<CompletableFuture<R>> retry) {
         Headroom.require();
         CompletableFuture<Void> elected = new CompletableFuture<>();

@@ -3,15 +3,23 @@ package dev.quiesce.cache;
 import dev.quiesce.ReclamationDomain;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import org.slf4j.LoggerFactory;
 
 /** One call of a cache's {@code close}, which waits for the values to be disposed. */
 final class Closing {
+    /** After this many of the cache's stalls, which is 10 s, a close says what it is waiting for. */
+    private static final int STALLS_TO_WARN = 100;
+
+    private static final int MOST_KEYS_NAMED = 10;
+
     private final Table<?, ?> table;
     private final Qsbr qsbr;
     private final Waiter waiter;
     private final CompletableFuture<Void> disposed;
+    private boolean warned;
 
     /** Closes the table, unless the caller would then wait for itself. */
     private Closing(ReclamationDomain domain, Table<?, ?> table, Qsbr qsbr, Duration timeout) {
@@ -59,6 +67,7 @@ final class Closing {
             for (boolean last = false; !last && !disposed.isDone(); last = waiter.isOverdue()) {
                 if (waiter.escalates()) {
                     table.reviewDeparting();
+                    warnOnceIfStuck();
                 }
                 waiter.reclaim(table.retirer);
                 waiter.pause(disposed);
@@ -73,6 +82,26 @@ final class Closing {
         } catch (CompletionException dropped) {
             Throwable cause = dropped.getCause();
             throw new IllegalStateException(cause == null ? null : cause.getMessage(), cause);
+        }
+    }
+
+    /** The domain reports a guard or a disposer, but knows nothing of holders and loads. */
+    private void warnOnceIfStuck() {
+        if (warned || waiter.waitedNanos() < STALLS_TO_WARN * table.stall.toNanos()) {
+            return;
+        }
+        warned = true;
+        List<?> keys = table.departing().stream()
+                .filter(Entry::isHeld)
+                .map(entry -> entry.key)
+                .limit(MOST_KEYS_NAMED)
+                .toList();
+        if (!keys.isEmpty()) {
+            LoggerFactory.getLogger("dev.quiesce")
+                    .warn(
+                            "Closing a ResourceCache is held up by keys such as {}. Look for a loader that hangs, a"
+                                    + " Retained that was not closed, or a stage of readAsync that never completed",
+                            keys);
         }
     }
 }

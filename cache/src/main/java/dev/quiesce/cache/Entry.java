@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One load of a key, from its start until its value has been disposed. The value lives in a {@link Reloadable} that is
- * never set, which does the reading, the retaining and the retiring. Only {@link Table} changes the plain fields, under
- * its monitor.
+ * never set, which does the reading, the retaining and the retiring. Unless they say otherwise, the plain fields
+ * are guarded by the {@link Table}'s monitor.
  */
 final class Entry<K, V> {
     final K key;
@@ -33,6 +33,11 @@ final class Entry<K, V> {
 
     int weight;
 
+    // For Lookups: how many hits Caffeine was told of, in which period, and the period in which it has had enough.
+    int recorded;
+    int recordedIn;
+    volatile int quietIn;
+
     /** The thread inside the loader, until the load ends. */
     volatile @Nullable Thread loading = Thread.currentThread();
 
@@ -43,7 +48,7 @@ final class Entry<K, V> {
     volatile int pins = 1;
 
     /** Whether new callers are turned away. */
-    boolean evicted;
+    volatile boolean evicted;
 
     /** Whether it is on the table's stack of entries to close. */
     boolean due;

@@ -7,7 +7,6 @@ import com.github.benmanes.caffeine.cache.stats.StatsCounter;
 import dev.quiesce.Disposer;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Reloadable;
-import dev.quiesce.Use;
 import java.time.Duration;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
@@ -34,29 +33,24 @@ final class Loads<K, V> {
         this.maximumWait = settings.maximumWait;
     }
 
-    /** Applies {@code use} to the cell of the key's value, which stays open meanwhile even if it is evicted. */
-    <R extends @Nullable Object, X extends Exception> R withCell(K key, Use<Reloadable<V>, R, X> use) throws X {
+    /** Pins the key's value, once it has been loaded here or by another thread. */
+    Pin<K, V> pin(K key) {
         Headroom.require();
         Claim<K, V> claim = new Claim<>(key, table, domain, maximumWait);
-        boolean served = false;
         try {
             qsbr.runOffline(() -> obtain(claim));
             Entry<K, V> entry = requireNonNull(claim.pinned);
-            served = true;
             if (entry.failure != null) {
                 throw new CompletionException("Loading key " + key + " failed: " + entry.failure, entry.failure);
             }
             table.retirer.watch(); // What this load pushed out need not wait for a long use.
-            return use.apply(entry.cell());
-        } finally {
+            return new Pin<>(table, entry);
+        } catch (RuntimeException | Error failure) {
             if (claim.pinned != null) {
                 table.unpin(claim.pinned);
             }
-            if (served) {
-                table.retirer.retireDue();
-            } else {
-                table.retirer.watch(); // A caller that has given up must not now wait for a disposer.
-            }
+            table.retirer.watch(); // A caller that has given up must not now wait for a disposer.
+            throw failure;
         }
     }
 

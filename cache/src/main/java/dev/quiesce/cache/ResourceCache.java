@@ -2,7 +2,6 @@ package dev.quiesce.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Expiry;
 import com.github.benmanes.caffeine.cache.Ticker;
 import com.github.benmanes.caffeine.cache.Weigher;
@@ -52,7 +51,7 @@ import org.jspecify.annotations.Nullable;
 public final class ResourceCache<K, V> implements AutoCloseable {
     private final ReclamationDomain domain;
     private final Table<K, V> table;
-    private final Cache<K, Entry<K, V>> hits;
+    private final Lookups<K, V> lookups;
     private final Qsbr qsbr;
     private final Loads<K, V> loads;
     private final AsyncLoads<K> asyncLoads;
@@ -61,7 +60,7 @@ public final class ResourceCache<K, V> implements AutoCloseable {
         StatsCounter stats = settings.recordStats ? new ConcurrentStatsCounter() : StatsCounter.disabledStatsCounter();
         domain = settings.domain;
         table = new Table<>(settings, stats);
-        hits = table.index.cache;
+        lookups = table.lookups;
         qsbr = new Qsbr(domain);
         loads = new Loads<>(settings, table, qsbr, stats);
         asyncLoads = new AsyncLoads<>(settings);
@@ -86,6 +85,7 @@ public final class ResourceCache<K, V> implements AutoCloseable {
 
     /** Applies {@code use} to the key's value, inside a guard. Under qsbr the thread must be registered. */
     public <R extends @Nullable Object, X extends Exception> R read(K key, Use<? super V, R, X> use) throws X {
+        requireNonNull(use, "use");
         Entry<K, V> entry = lookUp(key);
         if (entry != null && !qsbr.isOffline()) {
             try (Guard guard = domain.enter()) {
@@ -95,18 +95,8 @@ public final class ResourceCache<K, V> implements AutoCloseable {
                 }
             }
         }
-        return readPinned(key, use);
-    }
-
-    private <R extends @Nullable Object, X extends Exception> R readPinned(K key, Use<? super V, R, X> use) throws X {
-        requireNonNull(use, "use");
-        return loads.withCell(key, cell -> qsbr.isOffline() ? readRetained(cell.retain(), use) : cell.read(use));
-    }
-
-    private <R extends @Nullable Object, X extends Exception> R readRetained(Retained<V> held, Use<? super V, R, X> use)
-            throws X {
-        try (held) {
-            return use.apply(held.get());
+        try (Pin<K, V> pin = loads.pin(key)) {
+            return use.apply(pin.valueToRead(domain, qsbr));
         }
     }
 
@@ -115,9 +105,10 @@ public final class ResourceCache<K, V> implements AutoCloseable {
             throws X {
         requireNonNull(use, "use");
         if (qsbr.isOffline()) {
-            Retained<V> held = ifHit(key, Reloadable::retain);
-            if (held != null) {
-                return readRetained(held, use);
+            try (Retained<V> held = ifHit(key, Reloadable::retain)) {
+                if (held != null) {
+                    return use.apply(held.get());
+                }
             }
         } else {
             Entry<K, V> entry = lookUp(key);
@@ -136,7 +127,7 @@ public final class ResourceCache<K, V> implements AutoCloseable {
     @CheckReturnValue
     public Retained<V> retain(K key) {
         Retained<V> held = ifHit(key, Reloadable::retain);
-        return held != null ? held : loads.withCell(key, Reloadable::retain);
+        return held != null ? held : afterMiss(key, Reloadable::retain);
     }
 
     /**
@@ -144,7 +135,8 @@ public final class ResourceCache<K, V> implements AutoCloseable {
      * hit applies {@code use} on this thread. A miss loads, and applies it, on the {@link Builder#executor}, and its
      * failure arrives through the result.
      */
-    public <R> CompletableFuture<R> readAsync(K key, Function<? super V, ? extends CompletionStage<R>> use) {
+    public <R extends @Nullable Object> CompletableFuture<R> readAsync(
+            K key, Function<? super V, ? extends CompletionStage<R>> use) {
         requireNonNull(use, "use");
         CompletableFuture<R> result = ifHit(key, cell -> cell.readAsync(use));
         if (result != null) {
@@ -152,11 +144,17 @@ public final class ResourceCache<K, V> implements AutoCloseable {
         }
         table.requireMayLoad(key);
         return asyncLoads.loadOrFollow(
-                key, () -> loads.withCell(key, cell -> cell.readAsync(use)), () -> readAsync(key, use));
+                key, () -> afterMiss(key, cell -> cell.readAsync(use)), () -> readAsync(key, use));
     }
 
     private @Nullable Entry<K, V> lookUp(K key) {
-        return hits.getIfPresent(requireNonNull(key, "key"));
+        return lookups.find(requireNonNull(key, "key"));
+    }
+
+    private <R> R afterMiss(K key, Function<Reloadable<V>, R> hold) {
+        try (Pin<K, V> pin = loads.pin(key)) {
+            return hold.apply(pin.cell());
+        }
     }
 
     private <R> @Nullable R ifHit(K key, Function<Reloadable<V>, R> hold) {
@@ -202,7 +200,7 @@ public final class ResourceCache<K, V> implements AutoCloseable {
 
     /** Returns about how many values are cached. */
     public long estimatedSize() {
-        return hits.estimatedSize();
+        return table.index.cache.estimatedSize();
     }
 
     /** Returns what counts against {@link Builder#maximumOpen}: loads, cached values, and those not yet disposed. */
@@ -212,7 +210,7 @@ public final class ResourceCache<K, V> implements AutoCloseable {
 
     /** Returns Caffeine's counts, which are all zero without {@link Builder#recordStats}. */
     public CacheStats stats() {
-        return hits.stats();
+        return table.index.cache.stats();
     }
 
     /** Closes with no wait, so in a guard or a disposer too. The future completes when every value is disposed. */
@@ -223,7 +221,8 @@ public final class ResourceCache<K, V> implements AutoCloseable {
 
     /**
      * Refuses new reads, and waits until loads have ended and every value is disposed. Keeps the interrupt flag, and
-     * leaves the domain open. It cannot tell who holds a {@link Retained}, so close your own first.
+     * leaves the domain open. It cannot tell who holds a {@link Retained}, so close your own first: after 10 s
+     * it logs the keys that it waits for.
      *
      * @throws IllegalStateException inside the caller's own read, guard, loader or disposer, with nothing changed; or at
      *     the end, if a {@code Retained} was dropped unclosed

@@ -1,5 +1,6 @@
 package dev.quiesce.cache;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.quiesce.ReclamationDomain;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -58,19 +59,24 @@ final class Retirer<K, V> {
         domain.reclaim();
     }
 
-    /** Has another thread {@link #reclaim}. If there is none to be had, the watch tries again. */
-    void reclaimElsewhere() {
+    /** Has another thread {@link #reclaim}, or returns false if this JVM will start no more threads. */
+    @CanIgnoreReturnValue
+    boolean reclaimElsewhere() {
         if (summoned.compareAndSet(false, true)) {
             try {
                 Daemons.CLOSERS.execute(() -> {
                     summoned.set(false); // First, so that what falls due from now on summons again.
                     reclaim();
                 });
-            } catch (RejectedExecutionException | VirtualMachineError noThread) {
+            } catch (RejectedExecutionException allBlocked) {
                 summoned.set(false);
                 startWatch();
+            } catch (VirtualMachineError | SecurityException noThread) {
+                summoned.set(false);
+                return false;
             }
         }
+        return true;
     }
 
     /** Sees to it that what is due now is retired, even if this thread never comes back to it. */
@@ -86,7 +92,7 @@ final class Retirer<K, V> {
             try {
                 progressed = false;
                 var unused = Daemons.TIMER.schedule(this::look, stallNanos, TimeUnit.NANOSECONDS);
-            } catch (VirtualMachineError noThread) {
+            } catch (VirtualMachineError | SecurityException noThread) {
                 watching.set(false); // The next miss, invalidation or close finds what is due.
             }
         }

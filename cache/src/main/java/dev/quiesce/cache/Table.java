@@ -5,18 +5,17 @@ import com.github.benmanes.caffeine.cache.stats.StatsCounter;
 import dev.quiesce.ReclamationDomain;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every entry that is open: loading, cached, or evicted and not yet disposed. Hits never come here.
+ * Every entry that is open: loading, cached, or evicted and not yet disposed. Hits never take its monitor.
  *
  * <p>An entry takes one of {@code maximumOpen} places when its load begins, and gives it back after its disposer. It
  * enters the {@link Index} when its load ends, unless it was evicted first. Both that and eviction happen under this
@@ -26,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Table<K, V> {
     final Index<K, V> index;
+    final Lookups<K, V> lookups;
     final Retirer<K, V> retirer;
     final int maximumOpen;
     final Duration stall;
@@ -33,7 +33,9 @@ final class Table<K, V> {
     private final StatsCounter stats;
     private final boolean allowOverlap;
 
-    private final Map<K, Entry<K, V>> newest = new HashMap<>();
+    /** Concurrent only so that {@link Lookups} may read it. */
+    private final ConcurrentHashMap<K, Entry<K, V>> newest = new ConcurrentHashMap<>();
+
     private final Set<Entry<K, V>> departing = new HashSet<>();
 
     /** Misses that wait for a place. They get one in turn, so that a busy thread cannot starve them. */
@@ -58,6 +60,7 @@ final class Table<K, V> {
         this.stats = stats;
         this.retirer = new Retirer<>(this, domain, stall);
         this.index = new Index<>(settings, stats, this, retirer::startWatch);
+        this.lookups = new Lookups<>(newest, index.cache, stats);
     }
 
     /** Throws if the cache or its domain is closed, or if this thread is loading the key. */
@@ -133,6 +136,7 @@ final class Table<K, V> {
             evict(entry);
         } else if (!entry.evicted) {
             index.add(entry);
+            lookups.countLoad();
         }
     }
 
@@ -188,7 +192,7 @@ final class Table<K, V> {
         if (!entry.evicted) {
             index.remove(entry);
             departing.add(entry);
-            entry.evicted = true;
+            entry.evicted = true; // Pairs with Lookups.find.
         }
         makeDue(entry);
     }
@@ -224,8 +228,10 @@ final class Table<K, V> {
     synchronized void remove(Entry<K, V> entry) {
         departing.remove(entry);
         Entry<K, V> later = newest.get(entry.key);
-        if (entry.equals(later)) {
-            newest.compute(entry.key, (key, self) -> entry.older);
+        if (entry.equals(later) && entry.older == null) {
+            newest.remove(entry.key);
+        } else if (entry.equals(later)) {
+            newest.put(entry.key, entry.older);
         }
         for (; later != null; later = later.older) {
             if (entry.equals(later.older)) {

@@ -64,12 +64,10 @@ final class Waiter {
         return true;
     }
 
-    /** Gets disposal going. Only a wait with no time to ask another thread, or no deadline, runs disposers itself. */
+    /** Gets disposal going. A wait runs disposers itself only with no deadline, no time to ask, or nobody to ask. */
     void reclaim(Retirer<?, ?> retirer) {
-        if (limitNanos == 0 || limitNanos == Long.MAX_VALUE) {
+        if (limitNanos == 0 || limitNanos == Long.MAX_VALUE || !retirer.reclaimElsewhere()) {
             retirer.reclaim();
-        } else {
-            retirer.reclaimElsewhere();
         }
     }
 

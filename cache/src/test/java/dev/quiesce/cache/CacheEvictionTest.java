@@ -44,6 +44,20 @@ class CacheEvictionTest extends WithCache {
         assertTrue(cache.invalidate("absent").isDone());
     }
 
+    /** The miss keeps the old value readable, and after so many hits the lookup no longer asks Caffeine. */
+    @Test
+    void invalidationWinsOverAHotValueThatIsStillOpen() {
+        useCache(ResourceCache.Builder::allowOverlap);
+        cache.read("a", old -> {
+            for (int hit = 0; hit < 100; hit++) {
+                assertSame(old, read("a"));
+            }
+            cache.invalidate("a");
+            assertNotSame(old, read("a"));
+            return null;
+        });
+    }
+
     @Test
     void invalidatingAGivenValueSparesItsSuccessor() {
         Resource broken = read("a");

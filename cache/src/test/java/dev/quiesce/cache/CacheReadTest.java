@@ -41,6 +41,10 @@ class CacheReadTest extends WithCache {
         assertEquals(2, cache.stats().missCount());
         assertEquals(1, cache.stats().loadSuccessCount());
         assertEquals(1, cache.estimatedSize());
+        for (int hit = 0; hit < 100; hit++) {
+            read("a");
+        }
+        assertEquals(102, cache.stats().hitCount());
     }
 
     @Test
