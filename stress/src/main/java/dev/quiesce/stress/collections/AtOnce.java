@@ -8,6 +8,11 @@ import java.util.function.LongConsumer;
 public final class AtOnce {
     private AtOnce() {}
 
+    /** Stands in for {@link ReclamationDomain#retire(AutoCloseable)}. */
+    public static void retire(ReclamationDomain bypassed, AutoCloseable resource) throws Exception {
+        resource.close();
+    }
+
     /** Stands in for {@link ReclamationDomain#retire(Object, Disposer)}. */
     public static <T> void retire(ReclamationDomain bypassed, T node, Disposer<? super T> disposer) throws Exception {
         disposer.dispose(node);

@@ -24,6 +24,7 @@ public final class CollectionTortures {
                 torture("set", (domain, pool, random) -> new SetSubject(domain, pool)),
                 torture("map", (domain, pool, random) -> new MapSubject(domain)),
                 torture("reloadable", (domain, pool, random) -> new ReloadableSubject(domain, pool)),
+                torture("cache", CacheSubject::new),
                 torture("off-heap-map", (domain, pool, random) -> new OffHeapMapSubject(domain, pool)));
     }
 
@@ -32,6 +33,7 @@ public final class CollectionTortures {
         Edit pooled = Edit.redirectCall("collections.NodePool.retire", "retire", AtOnce.class);
         Edit offHeap = Edit.redirectCall("collections.NodeArena.retire", "retireHandle", AtOnce.class);
         Edit discarded = Edit.redirectCall("collections.Discarder.discard", "retire", AtOnce.class);
+        Edit held = Edit.redirectCall("Ledger.retire", "retire", AtOnce.class);
         // The flag's volatile store is a fence on x86, so the explicit one shows only when both are gone.
         Edit flag = Edit.releaseStore("collections.Cells.close", "closed");
         Edit fence = Edit.dropCall("collections.Cells.close", "fullFence");
@@ -40,6 +42,7 @@ public final class CollectionTortures {
                 twin("queue", pooled),
                 twin("set", offHeap),
                 twin("off-heap-map", discarded),
+                twin("cache", held),
                 Twin.of("map-close", FenceMode.FULL, "race.map-close", flag, fence));
     }
 

@@ -26,7 +26,12 @@ final class ReloadableSubject extends CollectionSubject {
 
     @Override
     void visit(Visit visit) {
-        if (visit.random().nextInt(4) != 0) {
+        int way = visit.random().nextInt(8);
+        if (way == 0) {
+            Holds.useLater(visit, current::readAsync);
+            return;
+        }
+        if (way > 2) {
             current.read(item -> use(item, visit));
             return;
         }

@@ -33,6 +33,7 @@ final class ChildJvm {
     private final List<String> options = new ArrayList<>();
     private final List<String> classPath =
             new ArrayList<>(List.of(System.getProperty("java.class.path").split(File.pathSeparator, -1)));
+    private List<String> launcher = List.of();
     private Process process;
 
     /** Prepares one that works in {@code directory}. */
@@ -63,6 +64,12 @@ final class ChildJvm {
         return Fences.ASYMMETRIC && !Fences.HANDSHAKE;
     }
 
+    /** Sets the hard limit too, up to which the JVM would otherwise raise the soft one. */
+    ChildJvm withDescriptorLimit(int limit) {
+        launcher = List.of("sh", "-c", "ulimit -n " + limit + " && exec \"$@\"", "sh");
+        return this;
+    }
+
     /** SLF4J then prints a notice if it is so much as touched. */
     ChildJvm withoutLogProvider() {
         assertTrue(classPath.removeIf(entry -> entry.contains("slf4j-simple")));
@@ -80,7 +87,7 @@ final class ChildJvm {
     }
 
     ChildJvm start(Class<?> program, String... arguments) throws IOException {
-        List<String> command = new ArrayList<>();
+        List<String> command = new ArrayList<>(launcher);
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(options);
         command.addAll(List.of("-cp", String.join(File.pathSeparator, classPath), program.getName()));
