@@ -45,6 +45,10 @@
     </dependency>
     <dependency>
       <groupId>dev.quiesce</groupId>
+      <artifactId>cache</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.quiesce</groupId>
       <artifactId>tracing-gc</artifactId>
     </dependency>
 

@@ -1,6 +1,7 @@
 package dev.quiesce.benchmarks;
 
 import dev.quiesce.benchmarks.collections.CollectionScenarios;
+import dev.quiesce.benchmarks.containers.ContainerScenarios;
 import dev.quiesce.benchmarks.heap.HeapScenarios;
 import dev.quiesce.benchmarks.reclamation.DisturbanceScenarios;
 import dev.quiesce.benchmarks.reclamation.ReadScenarios;
@@ -21,6 +22,7 @@ public final class Scenarios {
         all.addAll(DisturbanceScenarios.all());
         all.addAll(WriteScenarios.all());
         all.addAll(SnapshotScenarios.all());
+        all.addAll(ContainerScenarios.all());
         all.addAll(CollectionScenarios.all());
         all.addAll(HeapScenarios.all());
         return all;

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.benchmarks.subjects.Counted;
 import dev.quiesce.benchmarks.subjects.Payload;
 import dev.quiesce.collections.ResourceMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import java.util.stream.IntStream;
 
 /** Maps of resources. A read gets a value, reads a field and lets go; a write replaces a value with a new one. */
@@ -74,26 +74,5 @@ final class Maps {
     private static Workload filled(int keys, Workload map) {
         IntStream.range(0, keys).forEach(map::write);
         return map;
-    }
-
-    /** Counts by fetch-and-add, which stands contention better than a compare-and-set loop. */
-    private static final class Counted extends Payload {
-        private static final AtomicIntegerFieldUpdater<Counted> STATE =
-                AtomicIntegerFieldUpdater.newUpdater(Counted.class, "state");
-        private static final int CLOSED = 1;
-        private static final int REFERENCE = 2;
-
-        @SuppressWarnings("unused") // Reached through STATE.
-        private volatile int state = REFERENCE;
-
-        boolean tryRetain() {
-            return (STATE.getAndAdd(this, REFERENCE) & CLOSED) == 0;
-        }
-
-        void release() {
-            if (STATE.addAndGet(this, -REFERENCE) == 0 && STATE.compareAndSet(this, 0, CLOSED)) {
-                close();
-            }
-        }
     }
 }
