@@ -1,6 +1,8 @@
 package dev.quiesce.gc;
 
+import dev.quiesce.gc.support.memory.Arena;
 import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
 
 /**
  * Loads and stores the references in objects. Every write of a reference, and every overwrite of one, must go through
@@ -23,7 +25,11 @@ public final class Barriers {
     /** Returns the reference in the {@link RefSlotHandle} at {@code offset}, without creating the handle. */
     public static long load(Context context, long object, long offset) {
         Memory memory = context.memory();
-        return acquire(memory.arena.word(memory.alignedAddress(object, offset, RefSlotHandle.BYTES)));
+        if (memory.isYoungSlot(object, offset)) {
+            return acquire(memory.young.getLong((int) (object + offset)));
+        }
+        memory.aligned(object, offset, RefSlotHandle.BYTES);
+        return acquire(memory.arena.field(memory.arena.home(object), object, offset));
     }
 
     /** Stores {@code value}, which may be {@link Heap#NULL}, in a slot of {@code object}. */
@@ -37,14 +43,15 @@ public final class Barriers {
 
     /** Stores {@code value} in the {@link RefSlotHandle} at {@code offset}, without creating the handle. */
     public static void store(Context context, long object, long offset, long value) {
-        Memory memory = context.memory();
-        long address = memory.alignedAddress(object, offset, RefSlotHandle.BYTES);
-        memory.checked(value);
-        if (memory.arena.isOld(object) && context.log.recordOverwrite(memory.arena.word(address), value)) {
-            context.log.remember(object, address, null);
+        VarHandle
+                .releaseFence(); // Pairs with acquire, as above. It is first because the compiler reloads all after it.
+        context.checked(value);
+        Memory memory = context.memory;
+        if (memory.isYoungSlot(object, offset)) {
+            memory.young.putLong((int) (object + offset), value);
+        } else {
+            storeInOld(context, object, offset, value);
         }
-        VarHandle.releaseFence(); // Pairs with acquire, as above.
-        memory.arena.setWord(address, value);
     }
 
     /** Stores {@code value} with the slot's {@linkplain SlotHandle#atomicWriteReference atomic write}. */
@@ -89,12 +96,28 @@ public final class Barriers {
         }
     }
 
+    /** The common case has a write of its own, since after a call the compiler would repeat the buffer's checks. */
+    private static void storeInOld(Context context, long object, long offset, long value) {
+        Arena arena = context.memory.arena;
+        context.memory.aligned(object, offset, RefSlotHandle.BYTES);
+        ByteBuffer home = arena.home(object);
+        long previous = arena.field(home, object, offset);
+        if (!context.log.isConcerned(previous, value)) {
+            arena.setField(home, object, offset, value);
+            return;
+        }
+        if (context.log.recordOverwrite(previous, value)) {
+            context.log.remember(object, object + offset, null);
+        }
+        arena.setWord(object + offset, value);
+    }
+
     private static long acquire(long reference) {
         VarHandle.acquireFence(); // Pairs with the release in the store that wrote this reference.
         return reference;
     }
 
     private static void requireWithin(Memory memory, long object, SlotHandle slot) {
-        memory.address(object, slot.toAddress() - object, 1);
+        memory.within(object, slot.toAddress() - object, 1);
     }
 }

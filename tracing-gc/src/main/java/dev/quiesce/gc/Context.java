@@ -52,10 +52,13 @@ public final class Context implements AutoCloseable {
     private final AllocationBuffer buffer;
     private final Thread thread = Thread.currentThread();
 
-    private final Memory memory;
+    final Memory memory;
     private final Safepoint safepoint;
     private final FailureHandler failures;
     private final @Nullable Disposer<Safepoint> pauseReport;
+
+    /** The latest object from the buffer, or null. It is the one most often stored, and needs no check. */
+    private long newest;
 
     /** Only the context's own thread uses this. */
     private int state = ONLINE;
@@ -64,8 +67,8 @@ public final class Context implements AutoCloseable {
         this.collector = collector;
         this.failures = failures;
         world = collector.world;
-        memory = new Memory(collector.arena);
-        mutator = collector.newMutator(() -> memory.checkedObject = 0, this::offline);
+        memory = new Memory(collector.arena, collector.arena.nursery());
+        mutator = collector.newMutator(() -> newest = Heap.NULL, this::offline);
         roots = mutator.roots;
         log = mutator.log;
         buffer = mutator.buffer;
@@ -195,6 +198,12 @@ public final class Context implements AutoCloseable {
         state = CLOSED;
     }
 
+    /** Returns its argument, having checked that the context is usable and that it is null or an object. */
+    long checked(long reference) {
+        requireAtMost(INITIALIZING);
+        return reference == newest ? reference : memory.checked(reference);
+    }
+
     void popRoot(int index) {
         if (isCurrent() && state <= INITIALIZING) {
             roots.pop(index);
@@ -212,18 +221,19 @@ public final class Context implements AutoCloseable {
     }
 
     private long allocate(long size, Initializer initializer, boolean zero, boolean mayCollect) {
+        boolean stopping = world.stopRequested(); // First, because the compiler reloads all after a volatile read.
         requireAtMost(ONLINE);
         requireNonNull(initializer, "initializer");
-        if (buffer.fits(size) && !world.stopRequested()) {
-            long start = buffer.take(Header.footprint(size), zero);
-            memory.noteChecked(Header.objectAt(start), size);
-            return initialize(start, size, initializer);
+        if (!stopping && buffer.isReady(size, zero)) {
+            long start = buffer.bump(Header.footprint(size));
+            memory.young.putLong((int) start, Header.live(size));
+            newest = Header.objectAt(start);
+            return initialize(start, initializer);
         }
         return allocateSlowly(size, initializer, zero, mayCollect);
     }
 
-    private long initialize(long start, long size, Initializer initializer) {
-        memory.arena.setWord(start, Header.live(size));
+    private long initialize(long start, Initializer initializer) {
         long object = Header.objectAt(start);
         state = INITIALIZING;
         try {
@@ -251,7 +261,8 @@ public final class Context implements AutoCloseable {
                     // Always, since the write barrier reads what an old slot held.
                     memory.arena.zero(start, start + footprint);
                 }
-                object = initialize(start, size, initializer);
+                memory.arena.setWord(start, Header.live(size));
+                object = initialize(start, initializer);
             }
         } finally {
             if (stopping) {

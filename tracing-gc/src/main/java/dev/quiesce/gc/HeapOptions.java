@@ -3,6 +3,7 @@ package dev.quiesce.gc;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CheckReturnValue;
+import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.space.HoleIndex;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
@@ -64,11 +65,11 @@ public final class HeapOptions {
     }
 
     /**
-     * Sets the nursery's size: from 8 KiB to half of the capacity. A smaller one makes pauses shorter and more frequent.
-     * The default is an eighth of the capacity, up to 4 MiB.
+     * Sets the nursery's size: from 8 KiB to half of the capacity, and at most 1 GiB. A smaller one makes pauses shorter
+     * and more frequent. The default is an eighth of the capacity, up to 4 MiB.
      */
     public HeapOptions withNurseryCapacity(long bytes) {
-        long rounded = inRange("nurseryCapacity", bytes, HoleIndex.PAGE, LARGEST_CAPACITY) & -HoleIndex.PAGE;
+        long rounded = inRange("nurseryCapacity", bytes, HoleIndex.PAGE, Arena.LARGEST_NURSERY) & -HoleIndex.PAGE;
         return new HeapOptions(capacity, rounded, sliceBytes, checking, failureHandler, pauseListener);
     }
 

@@ -4,6 +4,7 @@ import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Unaligned;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Objects;
 
@@ -16,30 +17,17 @@ import java.util.Objects;
  * can tell is not a reference to an object, and {@link IllegalStateException} once the heap is closed. Volatile
  * and atomic accesses must be aligned to their size. A bulk copy checks both ranges before it copies anything.
  */
-public final class Memory {
+public final class Memory extends CheckedAccess {
     private static final VarHandle INTS = MethodHandles.byteBufferViewVarHandle(int[].class, ByteOrder.nativeOrder());
     private static final VarHandle LONGS = MethodHandles.byteBufferViewVarHandle(long[].class, ByteOrder.nativeOrder());
 
-    /** The bits of {@link #checkedObject} that a reference leaves for a size. */
-    private static final int SIZE_BITS = 29;
-
-    final Arena arena;
-
-    /**
-     * The reference and size of an object that needs no check, or zero: a scanner's target, or a context's newest object.
-     * That one is the most often used, and its header is still on its way to the cache, so reading it back would stall.
-     * They share a word because another thread may use this instance.
-     */
-    long checkedObject;
-
-    Memory(Arena arena) {
-        this.arena = arena;
+    Memory(Arena arena, ByteBuffer young) {
+        super(arena, young);
     }
 
     /** Returns the size with which the object was allocated. */
     public long sizeOf(long object) {
-        long known = checkedObject;
-        return object == known >>> SIZE_BITS && known != 0 ? known & ((1 << SIZE_BITS) - 1) : arena.sizeOf(object);
+        return arena.sizeOf(object);
     }
 
     /** Reads a byte. */
@@ -56,32 +44,44 @@ public final class Memory {
 
     /** Reads a short. */
     public short getShort(long object, long offset) {
-        return Unaligned.getShort(arena, address(object, offset, Short.BYTES));
+        return Unaligned.getShort(arena, object, within(object, offset, Short.BYTES));
     }
 
     /** Writes a short. */
     public void putShort(long object, long offset, short value) {
-        Unaligned.putShort(arena, address(object, offset, Short.BYTES), value);
+        Unaligned.putShort(arena, object, within(object, offset, Short.BYTES), value);
     }
 
     /** Reads an int. */
     public int getInt(long object, long offset) {
-        return Unaligned.getInt(arena, address(object, offset, Integer.BYTES));
+        return isInYoungObject(object, offset, Integer.BYTES)
+                ? young.getInt((int) (object + offset))
+                : Unaligned.getInt(arena, object, within(object, offset, Integer.BYTES));
     }
 
     /** Writes an int. */
     public void putInt(long object, long offset, int value) {
-        Unaligned.putInt(arena, address(object, offset, Integer.BYTES), value);
+        if (isInYoungObject(object, offset, Integer.BYTES)) {
+            young.putInt((int) (object + offset), value);
+        } else {
+            Unaligned.putInt(arena, object, within(object, offset, Integer.BYTES), value);
+        }
     }
 
     /** Reads a long. */
     public long getLong(long object, long offset) {
-        return Unaligned.getLong(arena, address(object, offset, Long.BYTES));
+        return isInYoungObject(object, offset, Long.BYTES)
+                ? young.getLong((int) (object + offset))
+                : Unaligned.getLong(arena, object, within(object, offset, Long.BYTES));
     }
 
     /** Writes a long. */
     public void putLong(long object, long offset, long value) {
-        Unaligned.putLong(arena, address(object, offset, Long.BYTES), value);
+        if (isInYoungObject(object, offset, Long.BYTES)) {
+            young.putLong((int) (object + offset), value);
+        } else {
+            Unaligned.putLong(arena, object, within(object, offset, Long.BYTES), value);
+        }
     }
 
     /** Reads a float. */
@@ -106,36 +106,36 @@ public final class Memory {
 
     /** Reads an int as if it were a volatile field. */
     public int getIntVolatile(long object, long offset) {
-        long address = alignedAddress(object, offset, Integer.BYTES);
+        long address = object + aligned(object, offset, Integer.BYTES);
         return (int) INTS.getVolatile(arena.segment(address), Arena.index(address));
     }
 
     /** Writes an int as if it were a volatile field. */
     public void putIntVolatile(long object, long offset, int value) {
-        long address = alignedAddress(object, offset, Integer.BYTES);
+        long address = object + aligned(object, offset, Integer.BYTES);
         INTS.setVolatile(arena.segment(address), Arena.index(address), value);
     }
 
     /** Atomically writes a volatile int if it is {@code expected}, and returns whether it did. */
     public boolean compareAndSetInt(long object, long offset, int expected, int value) {
-        long address = alignedAddress(object, offset, Integer.BYTES);
+        long address = object + aligned(object, offset, Integer.BYTES);
         return INTS.compareAndSet(arena.segment(address), Arena.index(address), expected, value);
     }
 
     /** Reads a long as if it were a volatile field. */
     public long getLongVolatile(long object, long offset) {
-        long address = alignedAddress(object, offset, Long.BYTES);
+        long address = object + aligned(object, offset, Long.BYTES);
         return (long) LONGS.getVolatile(arena.segment(address), Arena.index(address));
     }
 
     /** Writes a long as if it were a volatile field. */
     public void putLongVolatile(long object, long offset, long value) {
-        setWordVolatile(alignedAddress(object, offset, Long.BYTES), value);
+        setWordVolatile(object + aligned(object, offset, Long.BYTES), value);
     }
 
     /** Atomically writes a volatile long if it is {@code expected}, and returns whether it did. */
     public boolean compareAndSetLong(long object, long offset, long expected, long value) {
-        return compareAndSetWord(alignedAddress(object, offset, Long.BYTES), expected, value);
+        return compareAndSetWord(object + aligned(object, offset, Long.BYTES), expected, value);
     }
 
     /** Copies {@code length} bytes of the object into {@code target}, from its index {@code from} on. */
@@ -210,45 +210,11 @@ public final class Memory {
         BulkCopy.DOUBLES.put(this, object, offset, source, from, length);
     }
 
-    /** Returns the address of {@code width} bytes, having checked that they lie within the object. */
-    long address(long object, long offset, long width) {
-        long size = sizeOf(object);
-        if (offset < 0 || offset > size - width) {
-            throw outside(size, offset, width);
-        }
-        return object + offset;
-    }
-
-    long alignedAddress(long object, long offset, int width) {
-        if ((offset & (width - 1)) != 0) {
-            throw new IllegalArgumentException("Offset " + offset + " must be a multiple of " + width);
-        }
-        return address(object, offset, width);
-    }
-
-    /** Returns its argument, having checked that it is null or an object. */
-    long checked(long reference) {
-        if (reference != Heap.NULL) {
-            sizeOf(reference);
-        }
-        return reference;
-    }
-
     void setWordVolatile(long address, long value) {
         LONGS.setVolatile(arena.segment(address), Arena.index(address), value);
     }
 
     boolean compareAndSetWord(long address, long expected, long value) {
         return LONGS.compareAndSet(arena.segment(address), Arena.index(address), expected, value);
-    }
-
-    /** Spares an object the check of its header. The note must be forgotten before the object can move or die. */
-    void noteChecked(long object, long size) {
-        checkedObject = size >>> SIZE_BITS == 0 ? object << SIZE_BITS | size : 0;
-    }
-
-    private static IndexOutOfBoundsException outside(long size, long offset, long width) {
-        return new IndexOutOfBoundsException(
-                width + " bytes at offset " + offset + " do not lie within an object of " + size + " bytes");
     }
 }

@@ -1,7 +1,8 @@
 package dev.quiesce.gc;
 
 /**
- * Shows the collector where an object's references are. {@link IndexedScanner} suits most layouts.
+ * Shows the collector where an object's references are. {@link PlainScanner} or {@link IndexedScanner} suits most
+ * layouts.
  *
  * <p>A scanner is called by one thread at a time, while every context is stopped. It may read any object, but must not
  * block or use a context. The program runs between a paused scan and its resumption; the target does not move

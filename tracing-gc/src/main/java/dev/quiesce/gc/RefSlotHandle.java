@@ -6,7 +6,8 @@ public final class RefSlotHandle implements SlotHandle {
     public static final int BYTES = Long.BYTES;
 
     private final Memory memory;
-    private final long address;
+    private final long object;
+    private final long offset;
 
     /**
      * Names the slot at {@code offset} bytes into {@code object}.
@@ -16,31 +17,32 @@ public final class RefSlotHandle implements SlotHandle {
      */
     public RefSlotHandle(Memory memory, long object, long offset) {
         this.memory = memory;
-        this.address = memory.alignedAddress(object, offset, BYTES);
+        this.object = object;
+        this.offset = memory.aligned(object, offset, BYTES);
     }
 
     @Override
     public long toAddress() {
-        return address;
+        return object + offset;
     }
 
     @Override
     public long readReference() {
-        return memory.arena.word(address);
+        return memory.arena.field(memory.arena.home(object), object, offset);
     }
 
     @Override
     public void writeReference(long reference) {
-        memory.arena.setWord(address, reference);
+        memory.arena.setField(memory.arena.home(object), object, offset, reference);
     }
 
     @Override
     public void atomicWriteReference(long reference) {
-        memory.setWordVolatile(address, reference);
+        memory.setWordVolatile(toAddress(), reference);
     }
 
     @Override
     public boolean compareAndSetReference(long expected, long reference) {
-        return memory.compareAndSetWord(address, expected, reference);
+        return memory.compareAndSetWord(toAddress(), expected, reference);
     }
 }

@@ -1,6 +1,7 @@
 package dev.quiesce.gc;
 
 import com.google.errorprone.annotations.MustBeClosed;
+import dev.quiesce.gc.support.world.RootStack;
 
 /**
  * Keeps an object alive for the length of a block, and follows it when it moves. A context's roots close strictly in
@@ -12,6 +13,7 @@ import com.google.errorprone.annotations.MustBeClosed;
  */
 public final class StackRoot implements Handle, AutoCloseable {
     private final Context context;
+    private final RootStack roots;
     private final int index;
     private boolean closed;
 
@@ -25,18 +27,19 @@ public final class StackRoot implements Handle, AutoCloseable {
     @MustBeClosed
     public StackRoot(Context context, long reference) {
         this.context = context;
-        this.index = context.roots.push(context.memory().checked(reference));
+        this.roots = context.roots;
+        this.index = roots.push(context.checked(reference));
     }
 
     @Override
     public long get() {
         requireUsable();
-        return context.roots.get(index);
+        return roots.get(index);
     }
 
     /** Makes the root hold {@code reference}. */
     public void set(long reference) {
-        context.roots.set(index, requireUsable().checked(reference));
+        roots.set(index, requireUsable().checked(reference));
     }
 
     /**

@@ -11,6 +11,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
+import dev.quiesce.gc.support.memory.LongList;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import org.junit.jupiter.api.Test;
@@ -169,6 +170,21 @@ class MemoryTest {
             context.compact();
             assertNotEquals(object, root.get());
             assertEquals(Math.E, memory.getDouble(root.get(), seam - 3));
+        }
+    }
+
+    @Test
+    void aNurseryOfSeveralSegmentsIsEvacuatedWhole() {
+        HeapOptions options = HeapOptions.defaults().withNurseryCapacity(Arena.SEGMENT + (1 << 20));
+        try (Heap heap = Heap.create(WIDE, options);
+                Context context = heap.newContext();
+                StackRoot list = new StackRoot(context)) {
+            int length = 0;
+            while (heap.stats().nurseryCollections() == 0) {
+                WIDE.push(context, list, length++);
+            }
+            assertTrue(length > LongList.MOST_IN_ARRAY && length > Arena.SEGMENT / 24);
+            WIDE.assertList(context, list.get(), length);
         }
     }
 

@@ -166,9 +166,10 @@ class MisuseTest {
     void badOptionsAreRefused() {
         assertThrows(IllegalArgumentException.class, () -> SMALL.withCapacity((1L << 35) + 1));
         assertThrows(IllegalArgumentException.class, () -> SMALL.withNurseryCapacity(100));
+        assertThrows(IllegalArgumentException.class, () -> SMALL.withNurseryCapacity((1L << 30) + 1));
         assertThrows(IllegalArgumentException.class, () -> SMALL.withSliceBytes(0));
         assertThrows(IllegalArgumentException.class, () -> Heap.create(WIDE, SMALL.withNurseryCapacity(1 << 20)));
-        ObjectScanner only = WIDE.newScanner(null);
+        ObjectScanner only = Nodes.COMPRESSED.newScanner(null);
         assertThrows(IllegalArgumentException.class, () -> Heap.create(memory -> only, SMALL));
     }
 

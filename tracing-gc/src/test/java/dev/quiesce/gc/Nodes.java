@@ -33,6 +33,20 @@ enum Nodes implements ObjectModelDelegate {
 
     /** Returns a scanner that tells {@code beforeSlot} the object of each slot that it is about to visit. */
     ObjectScanner newScanner(Memory memory, LongConsumer beforeSlot) {
+        if (this == WIDE) {
+            return new PlainScanner(memory) {
+                @Override
+                protected long slotCount(long object) {
+                    return memory.getInt(object, 4);
+                }
+
+                @Override
+                protected long slotOffset(long object, long index) {
+                    beforeSlot.accept(object);
+                    return FIRST_SLOT + index * slotBytes;
+                }
+            };
+        }
         return new IndexedScanner(slotBytes) {
             @Override
             protected long slotCount(long object) {

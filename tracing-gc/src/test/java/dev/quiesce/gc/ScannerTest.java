@@ -49,6 +49,19 @@ class ScannerTest {
     }
 
     @Test
+    void anOffsetOutsideTheObjectCancelsTheCollection() {
+        try (Heap heap = Heap.create(WIDE, SMALL);
+                Context context = heap.newContext();
+                StackRoot root = new StackRoot(context, WIDE.create(context, 1, 1))) {
+            context.memory().putInt(root.get(), 4, 2);
+            assertThrows(IndexOutOfBoundsException.class, context::collect);
+            context.memory().putInt(root.get(), 4, 1);
+            context.collect();
+            assertEquals(1, context.verify());
+        }
+    }
+
+    @Test
     void aPauseWithoutProgressIsRefused() {
         assertThrows(IllegalArgumentException.class, () -> new ScanResult(0, false));
     }

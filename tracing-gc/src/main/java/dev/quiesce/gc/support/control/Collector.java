@@ -88,7 +88,7 @@ public final class Collector {
         if (footprint > nursery.largestObject()) {
             return reserveOld(footprint);
         }
-        if (!context.buffer.fits(footprint - Header.BYTES)) {
+        if (!context.buffer.fits(footprint)) {
             retireBuffer(context);
             long chunk = context.buffer.refill(nursery, footprint);
             if (chunk == 0) {

@@ -22,6 +22,12 @@ public final class Arena {
     /** Small enough to be taken in a millisecond or two, and large enough that the largest heap has only 8,192. */
     public static final int SEGMENT = 1 << SEGMENT_SHIFT;
 
+    /** The nursery is one buffer, of which its segments are slices. */
+    public static final int LARGEST_NURSERY = 1 << 30;
+
+    /** Direct like the rest, so that no call on a buffer meets two classes. */
+    public static final ByteBuffer NOTHING = ByteBuffer.allocateDirect(0);
+
     /** Up to this size a loop beats the set-up of a bulk copy. */
     private static final int SMALL_COPY = 64;
 
@@ -42,6 +48,7 @@ public final class Arena {
     public final long nurseryEnd;
 
     private final ByteBuffer[] segments;
+    private ByteBuffer nursery = NOTHING;
     private long extent;
     private boolean evacuating;
     private boolean released;
@@ -53,7 +60,9 @@ public final class Arena {
         memory.onRelease(() -> {
             released = true;
             extent = 0;
-            Arrays.fill(segments, ByteBuffer.allocate(0));
+            nursery.limit(0);
+            nursery = NOTHING;
+            Arrays.fill(segments, NOTHING);
         });
     }
 
@@ -75,17 +84,37 @@ public final class Arena {
         return segments[(int) (address >>> SEGMENT_SHIFT)];
     }
 
-    /** Returns the end of the memory that has been taken. */
-    public long extent() {
-        return extent;
+    /**
+     * Returns the segment of an object's header. Reaching the rest of the object through it, where that is possible, lets
+     * the compiler share one look-up and one set of a buffer's checks among the header and every field.
+     */
+    public ByteBuffer home(long object) {
+        return segment(Header.startOf(object));
+    }
+
+    /** Returns where an offset lies in the object's {@linkplain #home home}, which may be beyond its end. */
+    public static long homeIndex(long object, long offset) {
+        return index(Header.startOf(object)) + Header.BYTES + offset;
+    }
+
+    /** Returns the nursery's memory, whose limit falls to zero when it is given back. */
+    public ByteBuffer nursery() {
+        return nursery;
+    }
+
+    /** Takes the segments that the nursery lies in, or throws {@link NativeMemory.Refused}. */
+    public void takeNursery() {
+        ByteBuffer all = memory.take((int) Math.min(capacity, (nurseryEnd + SEGMENT - 1) & -SEGMENT));
+        nursery = all.slice(0, (int) nurseryEnd).order(all.order());
+        while (extent < all.capacity()) {
+            append(all.slice((int) extent, piece(extent, capacity - extent)).order(all.order()));
+        }
     }
 
     /** Takes the segments below {@code end}, or throws {@link NativeMemory.Refused}. */
     public void extendTo(long end) {
         while (extent < end) {
-            int length = piece(extent, capacity - extent);
-            segments[(int) (extent >>> SEGMENT_SHIFT)] = memory.take(length);
-            extent += length;
+            append(memory.take(piece(extent, capacity - extent)));
         }
     }
 
@@ -97,7 +126,8 @@ public final class Arena {
 
     /** Returns the word before {@code object}, or zero if no object can have that address. */
     public long header(long object) {
-        return object > 0 && object <= extent && (object & (Header.BYTES - 1)) == 0 ? word(Header.startOf(object)) : 0;
+        long start = Header.startOf(object);
+        return Header.canStartAt(start) && start < extent ? word(start) : 0;
     }
 
     public boolean isYoung(long reference) {
@@ -117,15 +147,35 @@ public final class Arena {
         segment(address).putLong(index(address), value);
     }
 
+    /** Reads the word at an aligned offset in an object, whose {@link #home} the caller has. */
+    public long field(ByteBuffer home, long object, long offset) {
+        long index = homeIndex(object, offset);
+        return index < SEGMENT ? home.getLong((int) index) : word(object + offset);
+    }
+
+    public void setField(ByteBuffer home, long object, long offset, long value) {
+        long index = homeIndex(object, offset);
+        if (index < SEGMENT) {
+            home.putLong((int) index, value);
+        } else {
+            setWord(object + offset, value);
+        }
+    }
+
     /** Copies whole words. The ranges may overlap if the copy is the lower. */
     public void copy(long from, long to, long length) {
-        if (length > SMALL_COPY) {
+        if (isSmall(from, to, length)) {
+            copySmall(segment(from), index(from), segment(to), index(to), (int) length);
+        } else {
             copyInPieces(from, to, length);
-            return;
         }
-        for (int offset = 0; offset < (int) length; offset += Long.BYTES) {
-            setWord(to + offset, word(from + offset));
-        }
+    }
+
+    /** Copies whole words, and then puts {@code word} in place of the first of the originals. */
+    public void move(long from, long to, long length, long word) {
+        ByteBuffer source = segment(from);
+        copy(from, to, length);
+        source.putLong(index(from), word);
     }
 
     public void zero(long from, long to) {
@@ -139,6 +189,32 @@ public final class Arena {
     /** While this is set, a scanner may read an object that has been copied, such as its target's class. */
     public void setEvacuating(boolean evacuating) {
         this.evacuating = evacuating;
+    }
+
+    private void append(ByteBuffer segment) {
+        segments[(int) (extent >>> SEGMENT_SHIFT)] = segment;
+        extent += segment.capacity();
+    }
+
+    private static boolean isSmall(long from, long to, long length) {
+        return length <= SMALL_COPY && Math.max(index(from), index(to)) <= SEGMENT - SMALL_COPY;
+    }
+
+    /** The first words are spelt out, since a compiled loop's set-up takes longer than they do. */
+    private static void copySmall(ByteBuffer source, int from, ByteBuffer target, int to, int length) {
+        target.putLong(to, source.getLong(from));
+        if (length > 8) {
+            target.putLong(to + 8, source.getLong(from + 8));
+            if (length > 16) {
+                target.putLong(to + 16, source.getLong(from + 16));
+                if (length > 24) {
+                    target.putLong(to + 24, source.getLong(from + 24));
+                    for (int offset = 32; offset < length; offset += Long.BYTES) {
+                        target.putLong(to + offset, source.getLong(from + offset));
+                    }
+                }
+            }
+        }
     }
 
     private void copyInPieces(long from, long to, long length) {

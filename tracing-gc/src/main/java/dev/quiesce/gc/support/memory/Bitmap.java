@@ -35,6 +35,21 @@ public final class Bitmap {
         fill(from, to, -1L);
     }
 
+    /** Sets a range that is not empty, unless its first bit is set already. Returns whether it did. */
+    public boolean setIfClear(long from, long to) {
+        long index = from >>> WORD_SHIFT;
+        long word = words.get(index);
+        if ((word & 1L << (from >>> BIT_SHIFT)) != 0) {
+            return false;
+        }
+        if ((to - 1) >>> WORD_SHIFT == index) {
+            words.set(index, word | (-1L << (from >>> BIT_SHIFT) & -1L >>> -(to >>> BIT_SHIFT)));
+        } else {
+            fill(from, to, -1L);
+        }
+        return true;
+    }
+
     public void clear(long from, long to) {
         fill(from, to, 0L);
     }

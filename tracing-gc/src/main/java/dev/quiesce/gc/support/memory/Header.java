@@ -47,6 +47,11 @@ public final class Header {
         return (size + 2 * BYTES - 1) & -BYTES;
     }
 
+    /** Returns whether an address is aligned and not negative. */
+    public static boolean canStartAt(long address) {
+        return (address & (Long.MIN_VALUE | (BYTES - 1))) == 0;
+    }
+
     /** Returns the reference to the object whose header is at this address. */
     public static long objectAt(long start) {
         return start + BYTES;

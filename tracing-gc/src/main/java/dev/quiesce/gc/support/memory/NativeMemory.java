@@ -27,6 +27,9 @@ public final class NativeMemory {
     /** The JVM collects its own heap and sleeps before each refusal, so the last one stands until {@link #askAgain}. */
     private @Nullable OutOfMemoryError refusal;
 
+    /** A smaller request, such as a table's after a segment's, may still be met. */
+    private int refusedBytes;
+
     public long takenBytes() {
         return takenBytes;
     }
@@ -58,13 +61,16 @@ public final class NativeMemory {
 
     /** Returns zeros in native order, or throws {@link Refused}. */
     ByteBuffer take(int bytes) {
-        throwIfRefused();
+        if (bytes >= refusedBytes) {
+            throwIfRefused();
+        }
         try {
             ByteBuffer buffer = source.allocate(bytes).order(ByteOrder.nativeOrder());
             takenBytes += bytes;
             return buffer;
         } catch (OutOfMemoryError e) {
             refusal = e;
+            refusedBytes = bytes;
             throw new Refused(takenBytes, e);
         }
     }

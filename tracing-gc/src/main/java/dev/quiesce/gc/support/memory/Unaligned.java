@@ -9,43 +9,70 @@ import java.nio.ByteOrder;
 public final class Unaligned {
     private Unaligned() {}
 
-    public static short getShort(Arena arena, long address) {
+    public static short getShort(Arena arena, long object, long offset) {
+        long index = Arena.homeIndex(object, offset);
+        if (index <= Arena.SEGMENT - Short.BYTES) {
+            return arena.home(object).getShort((int) index);
+        }
+        long address = object + offset;
         return isWhole(address, Short.BYTES)
                 ? arena.segment(address).getShort(index(address))
                 : gather(arena, address, Short.BYTES).getShort(0);
     }
 
-    public static void putShort(Arena arena, long address, short value) {
-        if (isWhole(address, Short.BYTES)) {
+    public static void putShort(Arena arena, long object, long offset, short value) {
+        long index = Arena.homeIndex(object, offset);
+        long address = object + offset;
+        if (index <= Arena.SEGMENT - Short.BYTES) {
+            arena.home(object).putShort((int) index, value);
+        } else if (isWhole(address, Short.BYTES)) {
             arena.segment(address).putShort(index(address), value);
         } else {
             scatter(arena, address, scratch(Short.BYTES).putShort(0, value));
         }
     }
 
-    public static int getInt(Arena arena, long address) {
+    public static int getInt(Arena arena, long object, long offset) {
+        long index = Arena.homeIndex(object, offset);
+        if (index <= Arena.SEGMENT - Integer.BYTES) {
+            return arena.home(object).getInt((int) index);
+        }
+        long address = object + offset;
         return isWhole(address, Integer.BYTES)
                 ? arena.segment(address).getInt(index(address))
                 : gather(arena, address, Integer.BYTES).getInt(0);
     }
 
-    public static void putInt(Arena arena, long address, int value) {
-        if (isWhole(address, Integer.BYTES)) {
+    public static void putInt(Arena arena, long object, long offset, int value) {
+        long index = Arena.homeIndex(object, offset);
+        long address = object + offset;
+        if (index <= Arena.SEGMENT - Integer.BYTES) {
+            arena.home(object).putInt((int) index, value);
+        } else if (isWhole(address, Integer.BYTES)) {
             arena.segment(address).putInt(index(address), value);
         } else {
             scatter(arena, address, scratch(Integer.BYTES).putInt(0, value));
         }
     }
 
-    public static long getLong(Arena arena, long address) {
+    public static long getLong(Arena arena, long object, long offset) {
+        long index = Arena.homeIndex(object, offset);
+        if (index <= Arena.SEGMENT - Long.BYTES) {
+            return arena.home(object).getLong((int) index);
+        }
+        long address = object + offset;
         return isWhole(address, Long.BYTES)
-                ? arena.word(address)
+                ? arena.segment(address).getLong(index(address))
                 : gather(arena, address, Long.BYTES).getLong(0);
     }
 
-    public static void putLong(Arena arena, long address, long value) {
-        if (isWhole(address, Long.BYTES)) {
-            arena.setWord(address, value);
+    public static void putLong(Arena arena, long object, long offset, long value) {
+        long index = Arena.homeIndex(object, offset);
+        long address = object + offset;
+        if (index <= Arena.SEGMENT - Long.BYTES) {
+            arena.home(object).putLong((int) index, value);
+        } else if (isWhole(address, Long.BYTES)) {
+            arena.segment(address).putLong(index(address), value);
         } else {
             scatter(arena, address, scratch(Long.BYTES).putLong(0, value));
         }

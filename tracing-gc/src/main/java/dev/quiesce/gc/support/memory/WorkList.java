@@ -1,22 +1,24 @@
 package dev.quiesce.gc.support.memory;
 
-import java.util.Arrays;
 import java.util.BitSet;
 
 /**
  * The objects that a trace has yet to scan. It is a stack of bounded size, and what does not fit there is noted in a
- * bitmap, so no shape of graph makes it take more memory.
+ * bitmap, so no shape of graph makes it take more memory, and a push cannot fail.
  */
 public final class WorkList {
     /** 256 KiB of Java heap. Only wide arrays, and long chains of objects with several children, need more. */
     public static final int STACK_LIMIT = 1 << 15;
 
+    /** A small heap has a smaller stack. */
+    private static final int BYTES_PER_ENTRY = 1024;
+
     /** A search of the bitmap skips blocks of 64 KiB that have nothing, so that it never reads far. */
     private static final int BLOCK_SHIFT = 16;
 
     private final Bitmap overflow;
-    private final BitSet blocks = new BitSet();
-    private long[] stack = new long[256];
+    private final BitSet blocks;
+    private final long[] stack;
     private int depth;
     private long overflowed;
 
@@ -24,7 +26,9 @@ public final class WorkList {
     private long lowest;
 
     /** Creates a list that borrows a clear bitmap, which is clear again whenever the list is empty. */
-    public WorkList(Bitmap overflow) {
+    public WorkList(Bitmap overflow, long capacity) {
+        stack = new long[(int) Math.min(STACK_LIMIT, capacity / BYTES_PER_ENTRY)];
+        blocks = new BitSet((int) (capacity >>> BLOCK_SHIFT) + 1);
         this.overflow = overflow;
     }
 
@@ -53,10 +57,7 @@ public final class WorkList {
 
     private void pushSlowly(long object) {
         long start = Header.startOf(object);
-        if (depth < STACK_LIMIT) {
-            stack = Arrays.copyOf(stack, 2 * depth);
-            stack[depth++] = object;
-        } else if (!overflow.get(start)) {
+        if (!overflow.get(start)) {
             blocks.set((int) (start >>> BLOCK_SHIFT));
             lowest = Math.min(lowest, start);
             overflow.set(start);

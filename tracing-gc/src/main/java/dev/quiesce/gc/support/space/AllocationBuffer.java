@@ -27,19 +27,30 @@ public final class AllocationBuffer {
         this.whenRetired = whenRetired;
     }
 
-    /** Returns whether there is room for an object of this size, which may be any value. */
-    public boolean fits(long size) {
-        return size >= 0 && size <= limit - top - Header.BYTES;
+    /** Returns whether {@link #bump} will do for an object of this size, which may be any value. */
+    public boolean isReady(long size, boolean zero) {
+        return size >= 0 && size <= (zero ? zeroed : limit) - top - Header.BYTES;
+    }
+
+    public long bump(long footprint) {
+        long taken = top;
+        top = taken + footprint;
+        return taken;
+    }
+
+    public boolean fits(long footprint) {
+        return footprint <= limit - top;
     }
 
     /** Returns the start of memory for an object that fits. */
     public long take(long footprint, boolean zero) {
-        long taken = top;
-        top = taken + footprint;
-        if (zero && top > zeroed) {
-            zeroFrom(taken);
+        if (zero && top + footprint > zeroed) {
+            long from = Math.max(top, zeroed);
+            long to = Math.min(limit, Math.max(top + footprint, from + ZERO_AHEAD));
+            arena.zero(from, to);
+            zeroed = to; // Only now, since the stack may have overflowed.
         }
-        return taken;
+        return bump(footprint);
     }
 
     /** Takes a new chunk, once the last is retired, and returns its length: zero if the nursery is full. */
@@ -69,14 +80,8 @@ public final class AllocationBuffer {
         }
         whenRetired.run();
         start = top;
+        zeroed = top;
         limit = top;
         return allocated;
-    }
-
-    private void zeroFrom(long taken) {
-        long from = Math.max(taken, zeroed);
-        long to = Math.min(limit, Math.max(top, from + ZERO_AHEAD));
-        arena.zero(from, to);
-        zeroed = to; // Only now, since the stack may have overflowed.
     }
 }

@@ -21,7 +21,7 @@ public final class Nursery {
         this.arena = arena;
         this.end = arena.nurseryEnd;
         this.checking = checking;
-        arena.extendTo(end);
+        arena.takeNursery();
         if (checking) {
             arena.poison(0, end);
         }

@@ -141,9 +141,9 @@ public final class OldSpace {
         return marks.get(Header.startOf(object));
     }
 
-    /** Marks an object. A full collection marks young ones too. */
-    public void mark(long object, long footprint) {
-        marks.set(Header.startOf(object), Header.startOf(object) + footprint);
+    /** Marks an object, and returns false if it was marked already. A full collection marks young ones too. */
+    public boolean mark(long object, long footprint) {
+        return marks.setIfClear(Header.startOf(object), Header.startOf(object) + footprint);
     }
 
     /** Returns whether the rest of the sweep would free any of this range. */

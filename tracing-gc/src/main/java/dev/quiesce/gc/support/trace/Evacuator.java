@@ -33,8 +33,8 @@ public final class Evacuator implements Scan.Edges {
     private final LongUnaryOperator copyRoot = this::copyRoot;
     private final Scan.Edges inOldObject = this::visitOld;
 
-    /** The objects copied so far, which is also the queue of copies to scan. */
-    private final LongList originals;
+    /** Each object copied so far: the copy in the high half, as in a forwarded header, and the original in the low. */
+    private final LongList copied;
 
     /** Pairs of the address of a word in an old object, and what it was. */
     private final LongList savedWords;
@@ -52,7 +52,7 @@ public final class Evacuator implements Scan.Edges {
         this.remembered = remembered;
         this.resources = resources;
         this.scan = scan;
-        originals = new LongList(arena.memory);
+        copied = new LongList(arena.memory);
         savedWords = new LongList(arena.memory);
     }
 
@@ -67,29 +67,29 @@ public final class Evacuator implements Scan.Edges {
         }
         this.movingOld = movingOld;
         outOfRoom = false;
-        boolean copied = false;
+        boolean done = false;
         arena.setEvacuating(true);
         try {
             copyReachable();
-            copied = !outOfRoom;
+            done = !outOfRoom;
         } catch (NativeMemory.Refused e) {
             return false; // No memory for the logs. A compaction needs none.
         } finally {
             torn = true;
             arena.setEvacuating(false);
             old.release(top, limit);
-            if (copied) {
+            if (done) {
                 commit();
             } else {
                 rollBack();
             }
-            originals.clear();
+            copied.clear();
             savedWords.clear();
             top = 0;
             limit = 0;
             torn = false;
         }
-        return copied;
+        return done;
     }
 
     /** Returns whether the JVM failed in the middle of a commit or a rollback. */
@@ -107,8 +107,8 @@ public final class Evacuator implements Scan.Edges {
         if (!movingOld) {
             updateRemembered();
         }
-        for (long next = 0; next < originals.size() && !outOfRoom; next++) {
-            scan.all(this, Header.copy(arena.word(Header.startOf(originals.get(next)))));
+        for (long next = 0; next < copied.size() && !outOfRoom; next++) {
+            scan.all(this, Header.copy(copied.get(next)));
         }
     }
 
@@ -162,9 +162,8 @@ public final class Evacuator implements Scan.Edges {
             return object;
         }
         long copy = Header.objectAt(top);
-        arena.copy(Header.startOf(object), top, footprint);
-        originals.add(object);
-        arena.setWord(Header.startOf(object), Header.forwarded(copy));
+        copied.add(copy << (Integer.SIZE - Header.ALIGNMENT_BITS) | object >>> Header.ALIGNMENT_BITS);
+        arena.move(Header.startOf(object), top, footprint, Header.forwarded(copy));
         top += footprint;
         return copy;
     }
@@ -205,8 +204,8 @@ public final class Evacuator implements Scan.Edges {
     private void rollBack() {
         long runStart = 0;
         long runEnd = 0;
-        for (long index = 0; index < originals.size(); index++) {
-            long original = originals.get(index);
+        for (long index = 0; index < copied.size(); index++) {
+            long original = Integer.toUnsignedLong((int) copied.get(index)) << Header.ALIGNMENT_BITS;
             long copy = survivor(original);
             if (copy != Arena.NULL) { // The last may have been logged and no more.
                 long header = arena.header(copy);

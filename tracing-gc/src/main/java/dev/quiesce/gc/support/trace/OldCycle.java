@@ -62,7 +62,7 @@ public final class OldCycle implements Scan.Edges, BarrierLog.Marker {
         this.resources = resources;
         this.scan = scan;
         isMarked = old::isMarked;
-        stack = new WorkList(old.spare);
+        stack = new WorkList(old.spare, arena.capacity);
     }
 
     public boolean isIdle() {
@@ -133,9 +133,8 @@ public final class OldCycle implements Scan.Edges, BarrierLog.Marker {
             return;
         }
         long footprint = Header.footprint(arena.sizeOf(reference));
-        if (!old.isMarked(reference)) {
+        if (old.mark(reference, footprint)) {
             stack.push(reference);
-            old.mark(reference, footprint);
             markedBytes += footprint;
             budget -= OBJECT_COST / 2;
         }

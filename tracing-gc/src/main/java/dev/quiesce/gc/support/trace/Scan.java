@@ -13,7 +13,12 @@ public interface Scan {
         /** Returns {@link #KEEP}, {@link #AGAIN}, or what the slot at {@code address} is to hold from now on. */
         long visit(long object, long address, long reference);
 
-        /** Called after a slot has been written, because its visit returned a reference. */
+        /** Visits a plain slot that is not null, and never asks for it again. */
+        default long visitPlain(long object, long address, long reference) {
+            return visit(object, address, reference);
+        }
+
+        /** Called after a handle has written a slot, because its visit returned a reference. */
         default void rewritten() {}
     }
 

@@ -79,6 +79,14 @@ final class SlotPatches implements Scan.Edges {
     }
 
     @Override
+    public long visitPlain(long object, long slot, long reference) {
+        if (forwarding.of(reference) != reference) {
+            wordsWith(ALIGNMENT_BITS).set(slot);
+        }
+        return KEEP;
+    }
+
+    @Override
     public void rewritten() {
         long wordAfter = arena.word(address);
         others.add(address);

@@ -34,7 +34,7 @@ public final class Verifier implements Scan.Edges {
         starts = new Bitmap(arena.memory, arena.capacity);
         covered = new Bitmap(arena.memory, arena.capacity);
         overflow = new Bitmap(arena.memory, arena.capacity);
-        stack = new WorkList(overflow);
+        stack = new WorkList(overflow, arena.capacity);
     }
 
     /** Returns the number of reachable objects, or throws at the first fault. */

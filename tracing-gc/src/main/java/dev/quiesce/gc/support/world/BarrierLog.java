@@ -40,6 +40,11 @@ public final class BarrierLog {
         this.whenFull = whenFull;
     }
 
+    /** Returns whether {@link #recordOverwrite} might have anything to say. */
+    public boolean isConcerned(long previous, long value) {
+        return !arena.isYoung(previous) && (arena.isYoung(value) || marker.isMarking());
+    }
+
     /**
      * Keeps the reference that a slot is about to lose, if the marker may need it, and returns whether the slot must
      * be remembered. One that holds a young reference already is: whoever stored that saw to it.
