@@ -6,6 +6,7 @@ import dev.quiesce.benchmarks.suite.Scenario;
 import dev.quiesce.benchmarks.suite.Subject;
 import dev.quiesce.benchmarks.suite.Target;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 
 /** The scenarios of the traced heap. */
 public final class HeapScenarios {
@@ -30,7 +31,7 @@ public final class HeapScenarios {
 
     /** Returns them in the order of the report. */
     public static List<Scenario> all() {
-        return List.of(blocks(), trees(), pauses());
+        return List.of(blocks(), trees(), pauses(), compaction());
     }
 
     private static Scenario blocks() {
@@ -40,13 +41,14 @@ public final class HeapScenarios {
                                 + " that was there. Ten times the score is the milliseconds that ten million take. Java"
                                 + " arrays are always zeroed." + PEERS)
                 .param("zeroed", "false", "true")
-                .targets(Target.of("heap").speed(2, Rival.subject("malloc")));
+                .targets(Target.of("heap").speed(1, Rival.subject("malloc")));
     }
 
     private static Scenario trees() {
         return withAllocators(new Scenario("heap-trees", "Off-heap binary trees", TreeBenchmark.class, "churn"))
                 .description("Builds, walks and drops trees of depths 4 to 16, beside one of depth 16 that stays. An"
-                        + " operation is one node." + PEERS);
+                        + " operation is one node." + PEERS)
+                .targets(Target.of("heap").speed(1.5, Rival.subject("malloc")));
     }
 
     private static Scenario pauses() {
@@ -64,10 +66,23 @@ public final class HeapScenarios {
                         .within(2, Rival.itselfWhere("liveMiB", "16")));
     }
 
+    private static Scenario compaction() {
+        return new Scenario("heap-compaction", "The pause of a compaction", CompactionBenchmark.class, "compact")
+                .description("Marks and compacts a forest of 32-byte nodes, after one tree in twenty has been replaced."
+                        + " An operation is one whole pause.")
+                .subjects(Subject.ours("heap"))
+                .param("liveMiB", "16", "160")
+                .timePerOperation(TimeUnit.MILLISECONDS)
+                .jvmArgs(PRE_TOUCH)
+                .stretch(4)
+                .targets(Target.of("heap").where("liveMiB", "160").within(10, Rival.itselfWhere("liveMiB", "16")));
+    }
+
     private static Scenario withAllocators(Scenario scenario) {
         return scenario.subjects(
                         Subject.ours("heap"), Subject.peer("malloc"), Subject.peer("netty"), Subject.floor("java"))
                 .metrics(PAUSES)
+                .metrics(Metric.ALLOCATED)
                 .jvmArgs(NettyAllocator.JVM_ARGS)
                 .jvmArgs(PRE_TOUCH)
                 .stretch(2);

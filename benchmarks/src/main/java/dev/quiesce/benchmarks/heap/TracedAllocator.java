@@ -5,11 +5,10 @@ import dev.quiesce.gc.Barriers;
 import dev.quiesce.gc.Context;
 import dev.quiesce.gc.Heap;
 import dev.quiesce.gc.HeapOptions;
-import dev.quiesce.gc.IndexedScanner;
 import dev.quiesce.gc.Initializer;
 import dev.quiesce.gc.Memory;
+import dev.quiesce.gc.PlainScanner;
 import dev.quiesce.gc.RefSlotHandle;
-import dev.quiesce.gc.SlotHandle;
 import dev.quiesce.gc.StackRoot;
 
 /** The traced heap, which reports its pauses. An object is a count of slots, and then the slots or other data. */
@@ -59,6 +58,10 @@ final class TracedAllocator implements Allocator {
         put(slot, build(depth));
     }
 
+    void compact() {
+        context.compact();
+    }
+
     @Override
     public void close() {
         context.close();
@@ -96,11 +99,11 @@ final class TracedAllocator implements Allocator {
         return BLOCK_HEADER + slot * RefSlotHandle.BYTES;
     }
 
-    private static final class Scanner extends IndexedScanner {
+    private static final class Scanner extends PlainScanner {
         private final Memory memory;
 
         Scanner(Memory memory) {
-            super(RefSlotHandle.BYTES);
+            super(memory);
             this.memory = memory;
         }
 
@@ -110,8 +113,8 @@ final class TracedAllocator implements Allocator {
         }
 
         @Override
-        protected SlotHandle slot(long object, long index) {
-            return new RefSlotHandle(memory, object, offset(index));
+        protected long slotOffset(long object, long index) {
+            return offset(index);
         }
     }
 }
