@@ -5,11 +5,9 @@ import dev.quiesce.gc.Context;
 import dev.quiesce.gc.Handle;
 import dev.quiesce.gc.Heap;
 import dev.quiesce.gc.HeapOptions;
-import dev.quiesce.gc.IndexedScanner;
 import dev.quiesce.gc.Memory;
 import dev.quiesce.gc.ObjectScanner;
-import dev.quiesce.gc.RefSlotHandle;
-import dev.quiesce.gc.SlotHandle;
+import dev.quiesce.gc.PlainScanner;
 import dev.quiesce.gc.StackRoot;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,15 +30,15 @@ public final class TinyInterpreter {
     private static final long SIZE = 24;
 
     static ObjectScanner newScanner(Memory memory) {
-        return new IndexedScanner(RefSlotHandle.BYTES) {
+        return new PlainScanner(memory) {
             @Override
             protected long slotCount(long object) {
                 return 2;
             }
 
             @Override
-            protected SlotHandle slot(long object, long index) {
-                return new RefSlotHandle(memory, object, FIRST + index * RefSlotHandle.BYTES);
+            protected long slotOffset(long object, long index) {
+                return index == 0 ? FIRST : SECOND;
             }
         };
     }
