@@ -32,16 +32,19 @@ public final class Stress {
             "torture.hazptr",
             "torture.storage");
 
+    /** The twins that take longest to catch, which such a run leaves out. */
+    private static final Set<String> SLOW_TWINS = Set.of("twin.entry.torture", "twin.sample.torture", "twin.map-close");
+
     private final Mode mode = Mode.current();
     private final Report report = new Report(System.out, mode + " " + Trial.COLLECTOR);
     private final Predicate<String> selected;
-    private final boolean filtered;
+    private final boolean abridged;
     private final long seed;
 
-    private Stress(long seed, String filter) {
+    private Stress(long seed, String filter, Duration budget) {
         this.seed = seed;
         this.selected = Pattern.compile(filter).asPredicate();
-        this.filtered = !filter.isEmpty();
+        this.abridged = filter.isEmpty() && budget.isZero();
     }
 
     /** Takes the seconds to share among the checks, or 0 for a quick run; a seed; and a pattern for their names. */
@@ -56,8 +59,9 @@ public final class Stress {
             System.out.println("0 passed, 0 failed, 1 skipped");
             return;
         }
-        Stress stress = new Stress(Long.parseLong(args[1]), args[2]);
-        stress.runChecks(Duration.ofSeconds(Long.parseLong(args[0])));
+        Duration budget = Duration.ofSeconds(Long.parseLong(args[0]));
+        Stress stress = new Stress(Long.parseLong(args[1]), args[2], budget);
+        stress.runChecks(budget);
         stress.runTwins();
         System.exit(stress.report.finish() ? 0 : 1);
     }
@@ -70,7 +74,7 @@ public final class Stress {
     }
 
     private void runChecks(Duration budget) throws IOException, InterruptedException {
-        boolean all = filtered || mode == Mode.FULL || !budget.isZero();
+        boolean all = !abridged || mode == Mode.FULL;
         List<Check> checks = checks().stream()
                 .filter(check -> all ? selected.test(check.name()) : QUICK_IN_EVERY_MODE.contains(check.name()))
                 .toList();
@@ -93,7 +97,7 @@ public final class Stress {
 
     private void runTwins() throws InterruptedException {
         for (Twin twin : Twins.all()) {
-            if (twin.mode() == mode && selected.test(twin.name())) {
+            if (twin.mode() == mode && selected.test(twin.name()) && !(abridged && SLOW_TWINS.contains(twin.name()))) {
                 run(twin.name(), () -> twin.hunt(twin.checkAmong(checks()), QUICK_SHARE, seed));
             }
         }

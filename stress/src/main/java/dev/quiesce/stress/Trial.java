@@ -11,19 +11,25 @@ import java.util.List;
  * @param duration how long to search
  * @param seed what decides every random choice, though not the schedule
  * @param classPath where the forked JVM finds its classes
+ * @param variant the one variant of a race to play, or empty for all
  */
-public record Trial(Duration duration, long seed, String classPath) {
+public record Trial(Duration duration, long seed, String classPath, String variant) {
     /** The garbage collector of every forked JVM. Each puts different barriers around a reader's accesses. */
     static final String COLLECTOR = System.getProperty("stress.collector", "G1");
 
     /** Returns a trial of the real classes. */
     public static Trial of(Duration duration, long seed) {
-        return new Trial(duration, seed, System.getProperty("java.class.path"));
+        return new Trial(duration, seed, System.getProperty("java.class.path"), "");
     }
 
     /** Returns this trial with the classes in {@code directory} in place of the real ones. */
     public Trial patchedWith(Path directory) {
-        return new Trial(duration, seed, directory + File.pathSeparator + classPath);
+        return new Trial(duration, seed, directory + File.pathSeparator + classPath, variant);
+    }
+
+    /** Returns this trial, limited to one variant of a race. */
+    public Trial in(String onlyVariant) {
+        return new Trial(duration, seed, classPath, onlyVariant);
     }
 
     /** Returns the options for the forked JVM, which gets the fence mode of this one. */
@@ -35,6 +41,7 @@ public record Trial(Duration duration, long seed, String classPath) {
                 "--enable-native-access=ALL-UNNAMED",
                 "-XX:+Use" + COLLECTOR + "GC",
                 "-Dquiesce.fence=" + Mode.current(),
+                "-Dstress.variant=" + variant,
                 "-Dstress.seed=" + seed);
     }
 }

@@ -1,7 +1,7 @@
 package dev.quiesce.stress.collections;
 
-import dev.quiesce.FenceMode;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.stress.Mode;
 import dev.quiesce.stress.torture.Domains;
 import dev.quiesce.stress.torture.Pool;
 import dev.quiesce.stress.torture.Subject;
@@ -43,11 +43,11 @@ public final class CollectionTortures {
                 twin("set", offHeap),
                 twin("off-heap-map", discarded),
                 twin("cache", held),
-                Twin.of("map-close", FenceMode.FULL, "race.map-close", flag, fence));
+                Twin.of("map-close", Mode.FULL, "race.map-close", flag, fence));
     }
 
     private static Twin twin(String collection, Edit edit) {
-        return Twin.of(collection + ".recycle-at-once", FenceMode.FULL, "torture." + collection, edit);
+        return Twin.of(collection + ".recycle-at-once", Mode.FULL, "torture." + collection, edit);
     }
 
     /** Rounds alternate between a duel and a crowd, so each strategy stays for two. */

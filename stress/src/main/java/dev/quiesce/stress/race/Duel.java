@@ -2,6 +2,7 @@ package dev.quiesce.stress.race;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
+import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.stress.StoreBuffer;
 import dev.quiesce.stress.twin.Shortcuts;
@@ -23,6 +24,8 @@ class Duel {
     /** Leaves disposal to the actors. */
     static final DomainOptions OPTIONS = DomainOptions.defaults().withBackgroundReclaim(false);
 
+    private static final String ONLY_VARIANT = System.getProperty("stress.variant", "");
+
     /** Delays are spread over every scale up to this many pauses, a few microseconds. */
     private static final int LONGEST_DELAY = 128;
 
@@ -40,8 +43,10 @@ class Duel {
     private @Nullable Sighting sighting;
 
     /** Picks this sample's variant of the race, which its result will name. */
-    final <V> V pick(V[] variants) {
-        V picked = variants[ThreadLocalRandom.current().nextInt(variants.length)];
+    final <V extends Enum<V>> V pick(V[] variants) {
+        V picked = ONLY_VARIANT.isEmpty()
+                ? variants[ThreadLocalRandom.current().nextInt(variants.length)]
+                : Enum.valueOf(variants[0].getDeclaringClass(), ONLY_VARIANT);
         variant = picked;
         return picked;
     }
@@ -89,6 +94,19 @@ class Duel {
         domain.retire(source.getAndSet(fresh));
         domain.reclaim();
         meet();
+    }
+
+    /** As {@link #replaceAndReclaim}, once set off. It has less time between the unlink and the scan. */
+    final void replaceAndPoll(RcuDomain domain) {
+        source.setRelease(fresh);
+        boolean ended = domain.pollGracePeriod(domain.startGracePeriod());
+        if (ended) {
+            old.close();
+        }
+        meet();
+        if (!ended) {
+            domain.retire(old);
+        }
     }
 
     /** The reader's usual side: enters, protects and holds. */

@@ -1,10 +1,11 @@
 package dev.quiesce.stress.race;
 
 import dev.quiesce.Guard;
-import dev.quiesce.ReclamationDomain;
+import dev.quiesce.RcuDomain;
 import dev.quiesce.engine.domain.AbstractDomain;
 import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.rcu.Rcu;
+import java.util.concurrent.ThreadLocalRandom;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressMeta;
@@ -35,7 +36,7 @@ public class EntryAgainstScan extends Duel {
     @SuppressWarnings("this-escape") // pick touches only the superclass.
     private final Entry entry = pick(Entry.values());
 
-    private final ReclamationDomain domain = Rcu.newDomain(OPTIONS);
+    private final RcuDomain domain = Rcu.newDomain(OPTIONS);
 
     @Actor
     public void reader() {
@@ -68,7 +69,12 @@ public class EntryAgainstScan extends Duel {
         if (entry == Entry.SLOW) {
             leaveBehind(domain);
         }
-        replaceAndReclaim(domain);
+        if (ThreadLocalRandom.current().nextBoolean()) {
+            replaceAndReclaim(domain);
+        } else {
+            setOff();
+            replaceAndPoll(domain);
+        }
     }
 
     @Arbiter

@@ -26,15 +26,7 @@ public class UnlinkAgainstEntry extends Duel {
     @Actor
     public void reclaimer() {
         setOffClogged();
-        source.setRelease(fresh);
-        boolean ended = domain.pollGracePeriod(domain.startGracePeriod());
-        if (ended) {
-            old.close();
-        }
-        meet();
-        if (!ended) {
-            domain.retire(old);
-        }
+        replaceAndPoll(domain);
     }
 
     @Arbiter

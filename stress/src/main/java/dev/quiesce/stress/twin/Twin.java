@@ -1,6 +1,5 @@
 package dev.quiesce.stress.twin;
 
-import dev.quiesce.FenceMode;
 import dev.quiesce.stress.Check;
 import dev.quiesce.stress.Mode;
 import dev.quiesce.stress.Result;
@@ -17,8 +16,9 @@ import java.util.stream.Stream;
  *
  * @param mode the fence mode in which the safeguard matters
  * @param check the name of a check, which also runs against the real classes
+ * @param variant the one variant of a race to play, or empty for all
  */
-public record Twin(String name, Mode mode, String check, List<Edit> edits) {
+public record Twin(String name, Mode mode, String check, String variant, List<Edit> edits) {
     /** About fifty times what a twin needs on two idle cores, so that a noisy machine only makes it slower. */
     private static final Duration PATIENCE = Duration.ofMinutes(3);
 
@@ -27,12 +27,12 @@ public record Twin(String name, Mode mode, String check, List<Edit> edits) {
 
     /** Returns the twin called {@code twin.NAME}. */
     public static Twin of(String name, Mode mode, String check, Edit... edits) {
-        return new Twin("twin." + name, mode, check, List.of(edits));
+        return new Twin("twin." + name, mode, check, "", List.of(edits));
     }
 
-    /** Returns a twin of one of the modes that the API names. */
-    public static Twin of(String name, FenceMode mode, String check, Edit... edits) {
-        return of(name, Mode.valueOf(mode.name()), check, edits);
+    /** Returns this twin, hunted in the one variant of its race that reaches the safeguard soonest. */
+    public Twin in(String onlyVariant) {
+        return new Twin(name, mode, check, onlyVariant, edits);
     }
 
     /** Returns the twin's classes, with the shortcuts that its check has on the real ones. */
@@ -61,7 +61,9 @@ public record Twin(String name, Mode mode, String check, List<Edit> edits) {
             long attempts = 0;
             do {
                 Duration duration = share.multipliedBy(hunter.weight() * Math.min(attempts + 1, LONGEST_ATTEMPT));
-                Result result = hunter.run(Trial.of(duration, seed + attempts).patchedWith(patch.directory()));
+                Result result = hunter.run(Trial.of(duration, seed + attempts)
+                        .patchedWith(patch.directory())
+                        .in(variant));
                 attempts++;
                 if (result.status() == Status.VIOLATED) {
                     String gist = result.detail().lines().findFirst().orElse("");

@@ -37,20 +37,28 @@ public final class Twins {
     private static List<Twin> ofFullMode() {
         Edit entryFence = releaseStore("engine.reader.ReaderSeat.markActive");
         return List.of(
-                Twin.of("entry", FULL, "race.entry", entryFence),
+                Twin.of("entry", FULL, "race.entry", entryFence).in("FAST"),
                 Twin.of("entry.pin", FULL, "race.pin", entryFence),
                 Twin.of("entry.torture", FULL, "torture.rcu", entryFence),
                 Twin.of("advance", FULL, "race.unlink", unfence("engine.fence.EpochClock.advance", "getAndAdd")),
-                Twin.of("hazard", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishFirst")),
-                Twin.of("hazard-usual", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishUsual")),
-                Twin.of("hazard-cell", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publish")),
-                Twin.of("hazard-handle", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishHandle")),
-                Twin.of("online", FULL, "race.qsbr", releaseStore("rcu.QsbrSeat.startReading", "reading")),
+                Twin.of("hazard", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishFirst"))
+                        .in("FIRST"),
+                Twin.of("hazard-usual", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishUsual"))
+                        .in("USUAL"),
+                Twin.of("hazard-cell", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publish"))
+                        .in("CELL"),
+                Twin.of("hazard-handle", FULL, "race.protect", releaseStore("hazptr.HazardSeat.publishHandle"))
+                        .in("HANDLE"),
+                Twin.of("online", FULL, "race.qsbr", releaseStore("rcu.QsbrSeat.startReading", "reading"))
+                        .in("ONLINE"),
                 Twin.of("close-scan", FULL, "race.close", dropCall("engine.domain.Shutdown.isDeserted", "isReading")),
                 Twin.of("life-count", FULL, "race.life-lock", unfence("lifelock.Life.tryAcquire", "getAndAdd")),
-                Twin.of("loan", FULL, "race.entry", unfence("engine.reader.ReaderSeat.tryBorrow", "compareAndSet")),
-                Twin.of("turn-begins", FULL, "race.turn", unfence("engine.reader.ThreadSeat.tryOwn", "compareAndSet")),
-                Twin.of("turn-ends", FULL, "race.turn", releaseStore("engine.reader.ThreadSeat.disown")));
+                Twin.of("loan", FULL, "race.entry", unfence("engine.reader.ReaderSeat.tryBorrow", "compareAndSet"))
+                        .in("LOAN"),
+                Twin.of("turn-begins", FULL, "race.turn", unfence("engine.reader.ThreadSeat.tryOwn", "compareAndSet"))
+                        .in("BEGINS"),
+                Twin.of("turn-ends", FULL, "race.turn", releaseStore("engine.reader.ThreadSeat.disown"))
+                        .in("ENDS"));
     }
 
     private static List<Twin> ofMembarrier() {
@@ -58,20 +66,24 @@ public final class Twins {
         Edit doubt = dropCall("engine.reader.Doubt.about", "announcesWithoutFence");
         Edit sameEpoch = constant("engine.fence.EpochClock.raiseClosingBit", CLOSING + 1, CLOSING);
         return List.of(
-                Twin.of("catch-up", MEMBARRIER, "race.entry", NO_CATCH_UP_FENCE),
-                Twin.of("heavy", MEMBARRIER, "race.entry", heavyBarrier, NO_SPIN),
-                Twin.of("heavy.hazard", MEMBARRIER, "race.protect", heavyBarrier, NO_SPIN),
+                Twin.of("catch-up", MEMBARRIER, "race.entry", NO_CATCH_UP_FENCE).in("SLOW"),
+                Twin.of("heavy", MEMBARRIER, "race.entry", heavyBarrier, NO_SPIN)
+                        .in("FAST"),
+                Twin.of("heavy.hazard", MEMBARRIER, "race.protect", heavyBarrier, NO_SPIN)
+                        .in("USUAL"),
                 Twin.of("doubt", MEMBARRIER, "torture.swapper", doubt),
-                Twin.of("close-epoch", MEMBARRIER, "race.close", sameEpoch),
+                Twin.of("close-epoch", MEMBARRIER, "race.close", sameEpoch).in("RCU"),
                 Twin.of("sweep-heavy", MEMBARRIER, "race.eviction", dropCall("snapshot.Sweeps.heavyBarrier", "heavy")));
     }
 
     private static List<Twin> ofHandshake() {
         Edit sample = dropCall("engine.fence.Exemption.revokeAndSample", "sample");
         return List.of(
-                Twin.of("earning", HANDSHAKE, "race.entry", NO_CATCH_UP_FENCE),
-                Twin.of("sample", HANDSHAKE, "race.entry", sample, NO_SPIN, NO_GRACE),
-                Twin.of("sample.hazard", HANDSHAKE, "race.protect", sample, NO_SPIN, NO_GRACE),
+                Twin.of("earning", HANDSHAKE, "race.entry", NO_CATCH_UP_FENCE).in("EARNING"),
+                Twin.of("sample", HANDSHAKE, "race.entry", sample, NO_SPIN, NO_GRACE)
+                        .in("FAST"),
+                Twin.of("sample.hazard", HANDSHAKE, "race.protect", sample, NO_SPIN, NO_GRACE)
+                        .in("USUAL"),
                 Twin.of("sample.torture", HANDSHAKE, "torture.swapper", sample, NO_SPIN, NO_GRACE),
                 Twin.of(
                         "sweep-sample",
