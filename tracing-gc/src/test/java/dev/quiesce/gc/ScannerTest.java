@@ -8,10 +8,12 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.quiesce.gc.support.world.RememberedSet;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -161,6 +163,32 @@ class ScannerTest {
                 assertEquals(graph.compare(context), context.verify());
             }
             assertTrue(failures > 20 && heap.stats().oldCycles() > 0, failures + " failures, " + heap.stats());
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"WIDE", "COMPRESSED"})
+    void anEvacuationThatFailsInAnArrayRememberedWholePutsItsSlotsBack(Nodes nodes) {
+        int length = RememberedSet.MOST;
+        AtomicInteger slotsLeft = new AtomicInteger(length - 1);
+        ObjectModelDelegate failing = memory -> nodes.newScanner(memory, object -> {
+            if (slotsLeft.getAndDecrement() == 0) {
+                throw new UnsupportedOperationException();
+            }
+        });
+        try (Heap heap = Heap.create(failing);
+                Context context = heap.newContext();
+                StackRoot array = new StackRoot(context, nodes.create(context, 0, length))) {
+            long young = nodes.create(context, 5, 0);
+            for (int index = 0; index < length; index++) {
+                nodes.set(context, array.get(), index, young);
+            }
+            assertThrows(UnsupportedOperationException.class, context::safepoint);
+            for (int index = 0; index < length; index++) {
+                assertEquals(young, nodes.get(context, array.get(), index));
+            }
+            Nodes.fillNursery(heap, context);
+            assertEquals(2, context.verify());
         }
     }
 
