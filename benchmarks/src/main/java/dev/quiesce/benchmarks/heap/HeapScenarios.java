@@ -48,6 +48,7 @@ public final class HeapScenarios {
         return withAllocators(new Scenario("heap-trees", "Off-heap binary trees", TreeBenchmark.class, "churn"))
                 .description("Builds, walks and drops trees of depths 4 to 16, beside one of depth 16 that stays. An"
                         + " operation is one node." + PEERS)
+                .stretch(6)
                 .targets(Target.of("heap").speed(1.5, Rival.subject("malloc")));
     }
 
