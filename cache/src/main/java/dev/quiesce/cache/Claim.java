@@ -153,8 +153,9 @@ final class Claim<K, V> {
         }
         boolean suspect = !isHeldUpByOthers() && Waiter.isConfined(domain);
         if (suspect && suspected && !signal.isDone()) {
-            throw waitsForItself(obstacle() + ", from inside the caller's own read, guard or disposer;"
-                    + " to use two values at once, retain the first");
+            throw waitsForItself(
+                    obstacle() + ", from inside the caller's own read, guard or disposer;"
+                            + " that, or another thread's slow read, is in the way. To use two values at once, retain the first");
         }
         suspected = suspect;
         nextSuspicionNanos = waited + table.stall.toNanos();

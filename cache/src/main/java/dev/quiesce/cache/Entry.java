@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.quiesce.Guard;
 import dev.quiesce.Reloadable;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,6 +51,9 @@ final class Entry<K, V> {
     /** Whether new callers are turned away. */
     volatile boolean evicted;
 
+    /** Once evicted, how many evictions the table had made before. */
+    long eviction;
+
     /** Whether it is on the table's stack of entries to close. */
     boolean due;
 
@@ -83,6 +87,15 @@ final class Entry<K, V> {
     V protect(Guard guard) {
         try {
             return cell().get(guard);
+        } catch (IllegalStateException closed) {
+            return null;
+        }
+    }
+
+    /** Returns the hold taken on the cell, or null if that has been closed since the lookup. */
+    <R> @Nullable R ifOpen(Function<Reloadable<V>, R> hold) {
+        try {
+            return hold.apply(cell());
         } catch (IllegalStateException closed) {
             return null;
         }

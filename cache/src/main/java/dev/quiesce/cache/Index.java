@@ -2,7 +2,6 @@ package dev.quiesce.cache;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import com.github.benmanes.caffeine.cache.Expiry;
 import com.github.benmanes.caffeine.cache.Policy;
 import com.github.benmanes.caffeine.cache.RemovalCause;
 import com.github.benmanes.caffeine.cache.Scheduler;
@@ -50,7 +49,7 @@ final class Index<K, V> {
             caffeine.expireAfterAccess(settings.expireAfterAccess);
         }
         if (settings.expiry != null) {
-            caffeine.expireAfter(new EntryExpiry<K, V>(settings.expiry));
+            caffeine.expireAfter(new EntryExpiry<K, V>(settings.expiry, settings.domain));
         }
         // Or an idle cache would keep its expired values open. Caffeine ignores it if nothing expires.
         caffeine.scheduler(Scheduler.forScheduledExecutorService(Daemons.TIMER));
@@ -110,24 +109,6 @@ final class Index<K, V> {
             if (found.size() == count || seen.size() < limit) {
                 return found;
             }
-        }
-    }
-
-    /** Shows the user's policy the values, and not their entries. */
-    private record EntryExpiry<K, V>(Expiry<? super K, ? super V> policy) implements Expiry<K, Entry<K, V>> {
-        @Override
-        public long expireAfterCreate(K key, Entry<K, V> entry, long now) {
-            return policy.expireAfterCreate(key, entry.value(), now);
-        }
-
-        @Override
-        public long expireAfterUpdate(K key, Entry<K, V> entry, long now, long remaining) {
-            return expireAfterCreate(key, entry, now); // Each entry is a new load.
-        }
-
-        @Override
-        public long expireAfterRead(K key, Entry<K, V> entry, long now, long remaining) {
-            return policy.expireAfterRead(key, entry.value(), now, remaining);
         }
     }
 }

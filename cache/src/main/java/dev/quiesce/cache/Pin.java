@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What a miss returns: an entry whose cell stays open until this is closed, even if it is evicted. For one thread. */
 final class Pin<K, V> implements AutoCloseable {
+    final Entry<K, V> entry;
     private final Table<K, V> table;
-    private final Entry<K, V> entry;
     private @Nullable Guard guard;
 
     Pin(Table<K, V> table, Entry<K, V> entry) {

@@ -54,7 +54,7 @@ public final class ResourceCache<K, V> implements AutoCloseable {
     private final Lookups<K, V> lookups;
     private final Qsbr qsbr;
     private final Loads<K, V> loads;
-    private final AsyncLoads<K> asyncLoads;
+    private final AsyncLoads<K, V> asyncLoads;
 
     private ResourceCache(Builder<K, V> settings) {
         StatsCounter stats = settings.recordStats ? new ConcurrentStatsCounter() : StatsCounter.disabledStatsCounter();
@@ -63,7 +63,7 @@ public final class ResourceCache<K, V> implements AutoCloseable {
         lookups = table.lookups;
         qsbr = new Qsbr(domain);
         loads = new Loads<>(settings, table, qsbr, stats);
-        asyncLoads = new AsyncLoads<>(settings);
+        asyncLoads = new AsyncLoads<>(settings, table, loads);
     }
 
     /** Begins a cache that opens values with {@code loader}, and closes them with {@code disposer}. */
@@ -127,7 +127,12 @@ public final class ResourceCache<K, V> implements AutoCloseable {
     @CheckReturnValue
     public Retained<V> retain(K key) {
         Retained<V> held = ifHit(key, Reloadable::retain);
-        return held != null ? held : afterMiss(key, Reloadable::retain);
+        if (held != null) {
+            return held;
+        }
+        try (Pin<K, V> pin = loads.pin(key)) {
+            return pin.cell().retain();
+        }
     }
 
     /**
@@ -138,32 +143,18 @@ public final class ResourceCache<K, V> implements AutoCloseable {
     public <R extends @Nullable Object> CompletableFuture<R> readAsync(
             K key, Function<? super V, ? extends CompletionStage<R>> use) {
         requireNonNull(use, "use");
-        CompletableFuture<R> result = ifHit(key, cell -> cell.readAsync(use));
-        if (result != null) {
-            return result;
-        }
-        table.requireMayLoad(key);
-        return asyncLoads.loadOrFollow(
-                key, () -> afterMiss(key, cell -> cell.readAsync(use)), () -> readAsync(key, use));
+        Function<Reloadable<V>, CompletableFuture<R>> hold = cell -> cell.readAsync(use);
+        CompletableFuture<R> result = ifHit(key, hold);
+        return result != null ? result : asyncLoads.loadOrFollow(key, hold, () -> readAsync(key, use));
     }
 
     private @Nullable Entry<K, V> lookUp(K key) {
         return lookups.find(requireNonNull(key, "key"));
     }
 
-    private <R> R afterMiss(K key, Function<Reloadable<V>, R> hold) {
-        try (Pin<K, V> pin = loads.pin(key)) {
-            return hold.apply(pin.cell());
-        }
-    }
-
     private <R> @Nullable R ifHit(K key, Function<Reloadable<V>, R> hold) {
         Entry<K, V> entry = lookUp(key);
-        try {
-            return entry == null ? null : hold.apply(entry.cell());
-        } catch (IllegalStateException closedSinceTheLookup) {
-            return null;
-        }
+        return entry == null ? null : entry.ifOpen(hold);
     }
 
     /**
@@ -333,7 +324,7 @@ public final class ResourceCache<K, V> implements AutoCloseable {
             return this;
         }
 
-        /** Gives each value a lifetime of its own. The policy must not block, and may be shown a disposed value. */
+        /** Gives each value a lifetime of its own. The policy must not block. If it throws for a new value, the load fails. */
         public Builder<K, V> expireAfter(Expiry<? super K, ? super V> expiry) {
             this.expiry = requireNonNull(expiry, "expiry");
             return this;

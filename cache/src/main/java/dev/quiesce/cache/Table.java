@@ -46,6 +46,7 @@ final class Table<K, V> {
 
     private int placesTaken;
     private int unsettled;
+    private long evictions;
     private @Nullable Throwable dropped;
     private @Nullable Entry<K, V> due;
 
@@ -132,11 +133,16 @@ final class Table<K, V> {
     /** Ends a load. If it gave a value and was not invalidated meanwhile, hits can now find it. */
     synchronized void endLoad(Entry<K, V> entry) {
         entry.loading = null;
+        if (entry.failure == null && !entry.evicted) {
+            try {
+                index.add(entry);
+                lookups.countLoad();
+            } catch (RuntimeException | Error failure) { // From the user's expiry policy or ticker, most likely.
+                entry.failure = failure;
+            }
+        }
         if (entry.failure != null) {
             evict(entry);
-        } else if (!entry.evicted) {
-            index.add(entry);
-            lookups.countLoad();
         }
     }
 
@@ -192,9 +198,19 @@ final class Table<K, V> {
         if (!entry.evicted) {
             index.remove(entry);
             departing.add(entry);
+            entry.eviction = evictions++;
             entry.evicted = true; // Pairs with Lookups.find.
         }
         makeDue(entry);
+    }
+
+    synchronized long evictions() {
+        return evictions;
+    }
+
+    /** Returns whether the entry had left, perhaps by an invalidation, when {@link #evictions} returned this count. */
+    synchronized boolean isAmongEvictions(Entry<K, V> entry, long count) {
+        return entry.evicted && entry.eviction < count;
     }
 
     synchronized void makeDue(Entry<K, V> entry) {
