@@ -5,7 +5,7 @@ import dev.quiesce.contract.Resource;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
-/** The code that docs/life-lock.md shows. */
+/** What docs/life-lock.md shows and describes. */
 class LifeLockManualTest {
     @Test
     void callbackSkipsAClosedObserver() {
@@ -27,7 +27,6 @@ class LifeLockManualTest {
         window.assertDisposedOnce();
     }
 
-    // snippet: life-lock-member
     static final class Session implements AutoCloseable {
         private final LifeLock lock = new LifeLock();
         private final Resource connection = new Resource();
@@ -42,14 +41,12 @@ class LifeLockManualTest {
             connection.close();
         }
     }
-    // end snippet
 
     @Test
     void handedOffWorkFinishesBeforeTheSessionCloses() {
         Session session = new Session();
         WeakRef<Session> weak = session.weak();
         CompletableFuture<Void> work = null;
-        // snippet: life-lock-hand-off
         try (StrongRef<Session> held = weak.lock()) {
             if (held != null) {
                 Retained<Session> handed = held.handOff();
@@ -60,7 +57,6 @@ class LifeLockManualTest {
                 });
             }
         }
-        // end snippet
         session.close();
         work.join();
         session.connection.assertDisposedOnce();

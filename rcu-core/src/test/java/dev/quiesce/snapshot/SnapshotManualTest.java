@@ -6,7 +6,7 @@ import dev.quiesce.contract.Resource;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-/** The code that docs/snapshots.md shows. */
+/** What docs/snapshots.md shows and describes. */
 class SnapshotManualTest {
     @Test
     void readsAndReplacesATable() {
@@ -27,12 +27,10 @@ class SnapshotManualTest {
     void readsTwoStorages() {
         try (Storage<String> host = new Storage<>("example");
                 Storage<Integer> port = new Storage<>(80)) {
-            // snippet: snapshot-pack
             try (var pack = GuardPack.of(host, port)) {
                 assertEquals(
                         "example:80", pack.first().get() + ":" + pack.second().get());
             }
-            // end snippet
         }
     }
 
@@ -40,12 +38,10 @@ class SnapshotManualTest {
     void disposesInTheBackground() {
         Resource loaded = new Resource();
         Resource reloaded = new Resource();
-        // snippet: snapshot-reclaimer
         try (ReclaimerThread reclaimer = new ReclaimerThread();
                 Storage<Resource> dictionary = new Storage<>(loaded, Resource::close, reclaimer)) {
             dictionary.update(reloaded);
         }
-        // end snippet
         loaded.assertDisposedOnce();
         reloaded.assertDisposedOnce();
     }

@@ -22,10 +22,10 @@ public final class ContainerScenarios {
 
     private static Scenario reloadable() {
         return new Scenario("reloadable", "Reloadable", ReloadableBenchmark.class, "read")
-                .description("A read of one field, through Reloadable's read or retain, or a bare guard and protect.")
+                .description("A read of one field, through Reloadable's read or retain, or a bare guard or lease.")
                 .subjects(Subject.strategies())
                 .param("through", "read", "guard")
-                .paramWhenFull("through", "read", "guard", "retain")
+                .paramWhenFull("through", "read", "guard", "retain", "lease")
                 .metrics(Metric.ALLOCATED)
                 .targets(
                         ours().where("through", "read").within(1.3, Rival.itselfWhere("through", "guard")),

@@ -30,7 +30,9 @@ public class ReloadableBenchmark {
             case "read" -> reading(Reloadable.of(domain, new Payload()));
             case "retain" -> retaining(Reloadable.of(domain, new Payload()));
             case "guard" -> guarding(domain, new AtomicReference<>(new Payload()));
-            default -> throw new IllegalArgumentException("through must be read, retain or guard, but was " + through);
+            case "lease" -> leasing(domain, new AtomicReference<>(new Payload()));
+            default ->
+                throw new IllegalArgumentException("through must be read, retain, guard or lease, but was " + through);
         };
     }
 
@@ -50,6 +52,14 @@ public class ReloadableBenchmark {
         return () -> {
             try (Guard guard = domain.enter()) {
                 return guard.protect(current).value();
+            }
+        };
+    }
+
+    private static IntSupplier leasing(ReclamationDomain domain, AtomicReference<Payload> current) {
+        return () -> {
+            try (Guard lease = domain.lease()) {
+                return lease.protect(current).value();
             }
         };
     }

@@ -40,7 +40,6 @@ public final class OffHeapStack {
         } while (!top.compareAndSet(next, node)); // Publishes the node's fields to pop().
     }
 
-    // snippet: off-heap-pop
     OptionalLong pop() {
         try (Guard guard = domain.enter()) {
             while (true) {
@@ -55,7 +54,6 @@ public final class OffHeapStack {
             }
         }
     }
-    // end snippet
 
     /** Waits for a node if all are taken: here each push is followed by a pop, so one is on its way back. */
     private long allocate() {

@@ -22,7 +22,6 @@ class MigrationManualTest {
         private final ReadWriteLock lock = new ReentrantReadWriteLock();
         private Connection current = new Connection("first");
 
-        // snippet: with-a-lock
         String send(String request) {
             lock.readLock().lock();
             try {
@@ -41,7 +40,6 @@ class MigrationManualTest {
                 lock.writeLock().unlock();
             }
         }
-        // end snippet
     }
 
     // snippet: with-a-domain

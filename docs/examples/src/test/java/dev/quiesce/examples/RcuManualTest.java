@@ -73,7 +73,6 @@ class RcuManualTest {
         // end snippet
     }
 
-    // snippet: rcu-obj-base
     static final class Route extends RcuObjBase<Route> {
         final Connection upstream = new Connection("upstream");
 
@@ -82,7 +81,6 @@ class RcuManualTest {
             upstream.close();
         }
     }
-    // end snippet
 
     @Test
     void objectRetiresItselfToTheDefaultDomain() {
