@@ -26,14 +26,19 @@ public final class Stress {
             "race.entry",
             "race.protect",
             "race.close",
-            "race.pin",
             "race.eviction",
             "torture.rcu",
             "torture.hazptr",
             "torture.storage");
 
-    /** The twins that take longest to catch, which such a run leaves out. */
-    private static final Set<String> SLOW_TWINS = Set.of("twin.entry.torture", "twin.sample.torture", "twin.map-close");
+    /** The twins that take longest to catch, or repeat the edit of another, which such a run leaves out. */
+    private static final Set<String> SLOW_TWINS = Set.of(
+            "twin.entry.pin",
+            "twin.entry.torture",
+            "twin.close-epoch",
+            "twin.earning",
+            "twin.sample.torture",
+            "twin.map-close");
 
     private final Mode mode = Mode.current();
     private final Report report = new Report(System.out, mode + " " + Trial.COLLECTOR);

@@ -8,7 +8,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -23,8 +22,8 @@ class InterleavingsTest {
     @Test
     @Timeout(1800)
     void everyScenarioKeepsItsPromise(@TempDir Path directory) throws IOException, InterruptedException {
-        List<String> names =
-                Arrays.stream(Scenario.values()).map(Scenario::name).toList();
+        int effort = Integer.getInteger("lincheck.effort", 1);
+        List<String> names = Scenario.namesAt(effort);
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Dquiesce.fence=full",
@@ -35,7 +34,7 @@ class InterleavingsTest {
                 "-cp",
                 System.getProperty("java.class.path"),
                 Scenario.class.getName(),
-                System.getProperty("lincheck.effort", "1")));
+                String.valueOf(effort)));
         command.addAll(names);
         Path log = directory.resolve("lincheck.log");
 

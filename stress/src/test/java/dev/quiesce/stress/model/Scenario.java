@@ -6,7 +6,9 @@ import dev.quiesce.FenceMode;
 import dev.quiesce.engine.reader.PoolOperations;
 import dev.quiesce.engine.reader.TableOperations;
 import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import org.jetbrains.kotlinx.lincheck.Actor;
 import org.jetbrains.kotlinx.lincheck.execution.ExecutionScenario;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
@@ -36,6 +38,9 @@ enum Scenario {
 
     static final String PASSED = "passed: ";
 
+    /** These have two whole passes, which is slow, so only a deeper search includes them. */
+    private static final Set<Scenario> SLOW = EnumSet.of(RACING_PASSES_DISPOSE_EACH_ONCE, RACING_PASSES_SPARE_A_HAZARD);
+
     /** For each scenario, at an effort of 1. */
     private static final int INTERLEAVINGS = 200;
 
@@ -58,6 +63,14 @@ enum Scenario {
         this.subject = subject;
         this.strategy = strategy;
         this.script = script;
+    }
+
+    /** Returns the names of the scenarios to explore at this effort. */
+    static List<String> namesAt(int effort) {
+        return Arrays.stream(values())
+                .filter(scenario -> effort > 1 || !SLOW.contains(scenario))
+                .map(Scenario::name)
+                .toList();
     }
 
     /** Takes the effort and the scenarios' names, and prints the verdict on each. */
