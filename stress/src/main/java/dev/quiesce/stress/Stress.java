@@ -37,7 +37,7 @@ public final class Stress {
             "twin.entry.torture",
             "twin.close-epoch",
             "twin.earning",
-            "twin.sample.torture",
+            "twin.doubt.exempt",
             "twin.map-close");
 
     private final Mode mode = Mode.current();

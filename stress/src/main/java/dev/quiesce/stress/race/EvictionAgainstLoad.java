@@ -2,9 +2,6 @@ package dev.quiesce.stress.race;
 
 import dev.quiesce.snapshot.SnapshotGuard;
 import dev.quiesce.snapshot.Storage;
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressMeta;
@@ -17,10 +14,8 @@ import org.openjdk.jcstress.infra.results.LL_Result;
 @JCStressMeta(Sighting.class)
 @State
 public class EvictionAgainstLoad extends Duel {
-    /** A sweep is a daemon's job, every 10 ms. To collide with every sample, the second actor does it instead. */
-    private static final MethodHandle SWEEP = findSweep();
-
-    private final Storage<Value> storage = new Storage<>(old);
+    /** With no background thread, the update itself sweeps, and so collides with every sample. */
+    private final Storage<Value> storage = new Storage<>(old, Value::close, null, OPTIONS);
 
     @Actor
     public void reader() {
@@ -35,11 +30,6 @@ public class EvictionAgainstLoad extends Duel {
     public void sweeper() {
         setOff();
         storage.update(fresh);
-        try {
-            SWEEP.invokeExact(storage);
-        } catch (Throwable e) {
-            throw new IllegalStateException("The sweep failed", e);
-        }
         meet();
     }
 
@@ -47,19 +37,5 @@ public class EvictionAgainstLoad extends Duel {
     public void arbiter(LL_Result result) {
         storage.close();
         judge(result);
-    }
-
-    /** Returns {@code storage -> storage.sweeps.sweep()}. */
-    static MethodHandle findSweep() {
-        try {
-            MethodHandles.Lookup lookup = MethodHandles.privateLookupIn(Storage.class, MethodHandles.lookup());
-            MethodHandle sweeps = lookup.unreflectGetter(Storage.class.getDeclaredField("sweeps"));
-            return MethodHandles.filterReturnValue(
-                    sweeps,
-                    MethodHandles.dropReturn(lookup.findVirtual(
-                            sweeps.type().returnType(), "sweep", MethodType.methodType(boolean.class))));
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError("Storage's sweep has moved; update EvictionAgainstLoad", e);
-        }
     }
 }

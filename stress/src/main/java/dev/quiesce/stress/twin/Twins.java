@@ -18,6 +18,7 @@ public final class Twins {
     private static final Edit NO_SPIN = constant("engine.reader.Doubt.dispel", 64, 0);
 
     private static final Edit NO_GRACE = dropCall("engine.reader.Doubt.fence", "awaitMove");
+    private static final Edit NO_DOUBT = dropCall("engine.reader.Doubt.about", "announcesWithoutFence");
     private static final Edit NO_CATCH_UP_FENCE = releaseStore("engine.reader.ReaderSeat.catchUp");
 
     /** EpochClock's closing bit. */
@@ -63,7 +64,6 @@ public final class Twins {
 
     private static List<Twin> ofMembarrier() {
         Edit heavyBarrier = dropCall("engine.fence.EpochClock.heavyBarrier", "heavy");
-        Edit doubt = dropCall("engine.reader.Doubt.about", "announcesWithoutFence");
         Edit sameEpoch = constant("engine.fence.EpochClock.raiseClosingBit", CLOSING + 1, CLOSING);
         return List.of(
                 Twin.of("catch-up", MEMBARRIER, "race.entry", NO_CATCH_UP_FENCE).in("SLOW"),
@@ -71,7 +71,7 @@ public final class Twins {
                         .in("FAST"),
                 Twin.of("heavy.hazard", MEMBARRIER, "race.protect", heavyBarrier, NO_SPIN)
                         .in("USUAL"),
-                Twin.of("doubt", MEMBARRIER, "torture.swapper", doubt),
+                Twin.of("doubt", MEMBARRIER, "torture.swapper", NO_DOUBT),
                 Twin.of("close-epoch", MEMBARRIER, "race.close", sameEpoch).in("RCU"),
                 Twin.of("sweep-heavy", MEMBARRIER, "race.eviction", dropCall("snapshot.Sweeps.heavyBarrier", "heavy")));
     }
@@ -84,7 +84,7 @@ public final class Twins {
                         .in("FAST"),
                 Twin.of("sample.hazard", HANDSHAKE, "race.protect", sample, NO_SPIN, NO_GRACE)
                         .in("USUAL"),
-                Twin.of("sample.torture", HANDSHAKE, "torture.swapper", sample, NO_SPIN, NO_GRACE),
+                Twin.of("doubt.exempt", HANDSHAKE, "torture.swapper", NO_DOUBT),
                 Twin.of(
                         "sweep-sample",
                         HANDSHAKE,
