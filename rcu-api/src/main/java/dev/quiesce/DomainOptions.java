@@ -37,7 +37,7 @@ public final class DomainOptions {
 
     /**
      * Makes a retiring thread reclaim when more than {@code count} objects have been retired since the last pass. Zero
-     * reclaims every time, and {@link Integer#MAX_VALUE} never. The default is 1,024 (64 for epochs), or 93 of
+     * reclaims every time, and {@link Integer#MAX_VALUE} never. The default is 1,024 (64 for epochs), or 60 of
      * objects that are {@link AutoCloseable}. It grows where there are so many readers that scanning them would dominate
      * the cost of retiring.
      */

@@ -5,6 +5,7 @@ import dev.quiesce.Guard;
 import dev.quiesce.engine.base.Misuse;
 import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.domain.AbstractDomain;
+import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.grace.EpochGuard;
 import dev.quiesce.engine.grace.EpochSeat;
 import dev.quiesce.engine.grace.GracePeriods;
@@ -21,6 +22,10 @@ import org.jspecify.annotations.Nullable;
 final class Epochs extends AbstractDomain<EpochSeat, GracePeriods> implements EpochDomain {
     /** smr-swap's default. */
     static final int THRESHOLD = 64;
+
+    static {
+        Rehearsal.of(options -> new Epochs("epoch", options, THRESHOLD));
+    }
 
     Epochs(String kind, DomainOptions options, int defaultThreshold) {
         super(kind, options, defaultThreshold, EpochSeat::new, EpochSeat[]::new, GracePeriods::new);

@@ -12,6 +12,7 @@ import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.dispose.Run;
+import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.retire.Thresholds;
 import dev.quiesce.epoch.Versions.Version;
 import dev.quiesce.support.Retired;
@@ -42,6 +43,10 @@ public final class Swapper<T> implements AutoCloseable {
     private static final int IDLE = 0;
     private static final int WRITING = 1;
     private static final int CLOSED = 2;
+
+    static {
+        Rehearsal.run(Swapper::rehearse);
+    }
 
     private final Epochs domain;
     private final SwapReader<T> reader;
@@ -285,6 +290,13 @@ public final class Swapper<T> implements AutoCloseable {
                         ? "Swapper " + domain + " is closed; the caller still owns the value that it offered"
                         : "Another write to Swapper " + domain
                                 + " is under way, and it allows one writer at a time; take turns under a lock");
+    }
+
+    private static void rehearse() {
+        try (Swapper<Integer> swapper = create(0, value -> {}, Rehearsal.OPTIONS);
+                PinGuard guard = swapper.registerReader().pin()) {
+            swapper.swap(1).close();
+        }
     }
 
     private static <T> T requireValue(T value) {

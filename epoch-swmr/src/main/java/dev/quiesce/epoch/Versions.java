@@ -3,6 +3,7 @@ package dev.quiesce.epoch;
 import dev.quiesce.Disposer;
 import dev.quiesce.Retained;
 import dev.quiesce.engine.base.Handles;
+import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.diagnosis.FailureHandler;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -10,7 +11,6 @@ import java.util.ArrayDeque;
 import java.util.IdentityHashMap;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +32,7 @@ final class Versions<T> {
     /** For the writer only. It never grows, and so cannot fail to. */
     private final ArrayDeque<Version<T>> recent = new ArrayDeque<>(RECENT);
 
-    private final ReentrantLock olderLock = new ReentrantLock();
+    /** Guarded by itself: unlike a Lock, a monitor needs no memory. */
     private final IdentityHashMap<T, Version<T>> older = new IdentityHashMap<>();
 
     /** Stored under the lock. Pairs with the holds: either {@link #age} sees a version dead, or its releaser sees this. */
@@ -89,35 +89,26 @@ final class Versions<T> {
     }
 
     private @Nullable Version<T> findOlder(T value) {
-        olderLock.lock();
-        try {
+        synchronized (older) {
             return older.get(value);
-        } finally {
-            olderLock.unlock();
         }
     }
 
     private void age(Version<T> version) {
-        olderLock.lock();
-        try {
+        synchronized (older) {
             anyOlder = true;
             T value = version.value;
             if (value != null && version.holds != 0) {
                 older.put(value, version);
             }
             anyOlder = !older.isEmpty();
-        } finally {
-            olderLock.unlock();
         }
     }
 
     private void forget(T value, Version<T> version) {
-        olderLock.lock();
-        try {
+        synchronized (older) {
             older.remove(value, version);
             anyOlder = !older.isEmpty();
-        } finally {
-            olderLock.unlock();
         }
     }
 
@@ -164,6 +155,7 @@ final class Versions<T> {
 
         @Override
         public void close() {
+            Headroom.require();
             Version<T> version = held.getAndSet(null);
             if (version != null) {
                 failures.dispose(version, release);

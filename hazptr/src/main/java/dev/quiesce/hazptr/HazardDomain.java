@@ -7,6 +7,7 @@ import dev.quiesce.HazptrOwner;
 import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.domain.AbstractDomain;
+import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.reader.BoundGuard;
 import dev.quiesce.engine.retire.Thresholds;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,10 @@ import org.jspecify.annotations.Nullable;
  * the thread's own seat, and all others borrow one.
  */
 final class HazardDomain extends AbstractDomain<HazardSeat, HazardScanner> implements HazptrDomain {
+    static {
+        Rehearsal.of(HazardDomain::new);
+    }
+
     HazardDomain(DomainOptions options) {
         super("hazptr", options, Thresholds.USUAL, HazardSeat::create, HazardSeat[]::new, HazardScanner::new);
     }

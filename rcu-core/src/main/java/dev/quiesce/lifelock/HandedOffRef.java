@@ -1,6 +1,7 @@
 package dev.quiesce.lifelock;
 
 import dev.quiesce.Retained;
+import dev.quiesce.engine.base.Headroom;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +28,7 @@ final class HandedOffRef<T> implements Retained<T> {
 
     @Override
     public void close() {
+        Headroom.requireToClose();
         if (target.getAndSet(null) != null) {
             life.release(1);
         }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.engine.base.Handles;
+import dev.quiesce.engine.domain.Rehearsal;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -17,6 +18,10 @@ import java.time.Duration;
  */
 public final class LifeLock implements AutoCloseable {
     private static final VarHandle LIFE = Handles.field(MethodHandles.lookup(), "life", Life.class);
+
+    static {
+        Rehearsal.run(LifeLock::rehearse);
+    }
 
     private final DomainOptions options;
     private volatile Life life = new Life();
@@ -75,6 +80,13 @@ public final class LifeLock implements AutoCloseable {
         Life ended = life;
         if (!ended.hasEnded() || !LIFE.compareAndSet(this, ended, new Life())) {
             throw new IllegalStateException("This LifeLock is not closed; close it before re-arming it");
+        }
+    }
+
+    private static void rehearse() {
+        try (LifeLock lock = new LifeLock();
+                StrongRef<LifeLock> ref = lock.weak(lock).lock()) {
+            requireNonNull(ref).handOff().close();
         }
     }
 }

@@ -8,6 +8,7 @@ import dev.quiesce.engine.base.Misuse;
 import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.engine.dispose.Disposals;
+import dev.quiesce.engine.domain.Rehearsal;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,10 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the type of value
  */
 public final class LifeLocked<T> implements AutoCloseable {
+    static {
+        Rehearsal.run(() -> of(0, value -> {}, Rehearsal.OPTIONS).close());
+    }
+
     private final Disposer<? super T> disposer;
     private final DomainOptions options;
     private final Disposals disposals;

@@ -1,6 +1,7 @@
 package dev.quiesce.lifelock;
 
 import dev.quiesce.Retained;
+import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Misuse;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +43,7 @@ public final class StrongRef<T> implements Retained<T> {
      */
     public Retained<T> handOff() {
         requireUsable();
+        Headroom.require(life);
         Retained<T> handedOff = new HandedOffRef<>(life, target);
         leaveThread();
         return handedOff;
@@ -57,6 +59,7 @@ public final class StrongRef<T> implements Retained<T> {
     private void end() {
         if (owner != null) {
             requireUsable();
+            Headroom.requireToClose();
             leaveThread();
             life.release(1);
         }

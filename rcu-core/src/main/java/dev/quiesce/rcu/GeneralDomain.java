@@ -3,6 +3,7 @@ package dev.quiesce.rcu;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
 import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.grace.EpochGuard;
 import dev.quiesce.engine.grace.EpochSeat;
 import dev.quiesce.engine.reader.BoundGuard;
@@ -18,6 +19,10 @@ import dev.quiesce.engine.reader.BoundGuard;
  * after the scan.
  */
 final class GeneralDomain extends GraceDomain<EpochSeat> {
+    static {
+        Rehearsal.of(GeneralDomain::new);
+    }
+
     GeneralDomain(DomainOptions options) {
         super("rcu", options, EpochSeat::new, EpochSeat[]::new);
     }

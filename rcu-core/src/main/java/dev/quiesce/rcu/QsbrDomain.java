@@ -5,6 +5,7 @@ import dev.quiesce.Guard;
 import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Misuse;
 import dev.quiesce.engine.base.Threads;
+import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.grace.SectionGuard;
 import dev.quiesce.engine.reader.BoundGuard;
 
@@ -18,6 +19,10 @@ import dev.quiesce.engine.reader.BoundGuard;
  * <p><b>A scan concludes</b> that an object is safe once every online seat has reached the object's stamp.
  */
 final class QsbrDomain extends GraceDomain<QsbrSeat> {
+    static {
+        Rehearsal.of(QsbrDomain::new);
+    }
+
     QsbrDomain(DomainOptions options) {
         super("qsbr", options, QsbrSeat::new, QsbrSeat[]::new);
     }

@@ -66,8 +66,8 @@ final class QsbrSeat extends ReaderSeat {
         if (readLocks == 0) {
             throw Misuse.unmatchedReadUnlock();
         }
-        readLocks--;
         closeSection();
+        readLocks--;
     }
 
     void quiescentState() {

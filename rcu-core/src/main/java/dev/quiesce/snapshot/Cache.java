@@ -1,6 +1,7 @@
 package dev.quiesce.snapshot;
 
 import dev.quiesce.engine.base.Handles;
+import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.OutOfLine;
 import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.engine.reader.ThreadSeat;
@@ -72,15 +73,21 @@ abstract class Cache<T extends @Nullable Object> extends ThreadSeat {
         return snapshot == current;
     }
 
-    /** Ends a guard. */
-    final void exit() {
+    /** Ends a guard, or returns false if that takes {@link #finishExit}. If it throws, the guard is still open. */
+    final boolean tryExit() {
         if (state == 1 && !exitsSlowly) {
             STATE.setRelease(this, 0L); // Pairs with isOpenAcquire: our reads happen-before the disposer.
         } else if (isNested()) {
             STATE.setOpaque(this, state - 1);
         } else {
-            OutOfLine.call(EXIT_SLOWLY, this, this);
+            Headroom.requireToClose();
+            return false;
         }
+        return true;
+    }
+
+    final void finishExit() {
+        OutOfLine.call(EXIT_SLOWLY, this, this);
     }
 
     private Cache<T> exitSlowly() {

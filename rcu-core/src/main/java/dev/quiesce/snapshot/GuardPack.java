@@ -3,7 +3,7 @@ package dev.quiesce.snapshot;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.MustBeClosed;
-import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -124,14 +124,17 @@ public sealed class GuardPack implements AutoCloseable {
 
     @SuppressWarnings("MustBeClosedChecker") // The pack closes them.
     private static List<SnapshotGuard<?>> loadAll(Storage<?>... storages) {
-        List<SnapshotGuard<?>> guards = new ArrayList<>(storages.length);
+        SnapshotGuard<?>[] guards = new SnapshotGuard<?>[storages.length];
+        int loaded = 0;
         try {
-            for (Storage<?> storage : storages) {
-                guards.add(requireNonNull(storage, "storage").load());
+            for (; loaded < storages.length; loaded++) {
+                guards[loaded] = requireNonNull(storages[loaded], "storage").load();
             }
-            return guards;
+            return Arrays.asList(guards);
         } catch (RuntimeException | Error e) {
-            guards.forEach(SnapshotGuard::close);
+            while (loaded > 0) { // An iterator or a lambda would need memory.
+                guards[--loaded].close();
+            }
             throw e;
         }
     }

@@ -69,8 +69,11 @@ public final class SnapshotGuard<T extends @Nullable Object> implements Retained
     private void end() {
         if (owner != null) {
             requireUsable();
-            owner = null;
-            cache.exit();
+            boolean done = cache.tryExit();
+            owner = null; // After all that can overflow the stack, and before a disposer, which may close this again.
+            if (!done) {
+                cache.finishExit();
+            }
         }
     }
 

@@ -11,6 +11,7 @@ import dev.quiesce.engine.base.OutOfLine;
 import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.dispose.Disposals;
+import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.engine.reader.ThreadTable;
 import java.util.concurrent.locks.ReentrantLock;
@@ -40,6 +41,10 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
      * while that is above zero. Sweeps says when another thread may empty a cache, and Values says when the end of
      * a snapshot is the end of its value.
      */
+
+    static {
+        Rehearsal.run(Storage::rehearse);
+    }
 
     private final Caches<T> caches;
 
@@ -172,7 +177,8 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
 
     /**
      * Empties every thread's cache and lets go of the current value. Never waits for a reader: an open guard stays
-     * valid, and its value is disposed when it closes. A second call does nothing. Without a reclaimer thread
+     * valid, and its value is disposed when it closes. A second call only disposes of what a guard had no stack or
+     * memory left for. Without a reclaimer thread
      * it runs disposers, and waits for any that a sweep is running, so hold no lock that they need.
      *
      * <p>This must not race with a load, which has no fence to make itself seen. Stop the loads first.
@@ -190,6 +196,8 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
         }
         if (last != null) {
             finishClosing(last);
+        } else {
+            values.endDeferred();
         }
     }
 
@@ -242,6 +250,18 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
         }
     }
 
+    private static void rehearse() {
+        try (Storage<Integer> storage = new Storage<>(0, value -> {}, null, Rehearsal.OPTIONS)) {
+            try (SnapshotGuard<Integer> outer = storage.loadWithTlsRelease();
+                    SnapshotGuard<Integer> inner = storage.load()) {
+                storage.update(1);
+            }
+            try (SnapshotGuard<Integer> usual = storage.load()) {
+                requireNonNull(usual.get());
+            }
+        }
+    }
+
     /** For tests. */
     boolean isOnlyPatrolled() {
         return sweeps.isOnlyPatrolled();
@@ -274,7 +294,9 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
                 return newest;
             }
         }
-        cache.exit();
+        if (!cache.tryExit()) {
+            cache.finishExit();
+        }
         throw new IllegalStateException("Storage is closed; stop loading from it before closing it");
     }
 }

@@ -58,7 +58,7 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
         this.caches = caches;
         this.values = values;
         stalls = new StallWatch<>(name, options.stallWarning(), this);
-        sweeper = options.backgroundReclaim() ? new Chore(owner, this::step) : null;
+        sweeper = options.backgroundReclaim() ? new Chore(owner, 1, this::step) : null;
         patrol = options.backgroundReclaim() ? patrolOf(owner, new WeakReference<>(this)) : null;
     }
 
@@ -84,15 +84,18 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
     boolean afterUpdate() {
         try {
             caches.releaseLeftBehind();
+            if (!Headroom.fitsDisposers()) {
+                return true;
+            }
             if (sweeper == null) {
-                return Headroom.fitsDisposers() && sweep();
+                return sweep();
             }
             if (!caches.areFew()) {
                 return true;
             }
             caches.releaseDead();
-            return !caches.findStale().isEmpty();
-        } catch (OutOfMemoryError failure) {
+            return !caches.findStale().isEmpty() || values.anyDeferred(); // There may have been no memory to wake us.
+        } catch (VirtualMachineError failure) {
             return true; // To throw would tell the caller that it still owns the new value.
         }
     }
@@ -112,10 +115,10 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
     boolean sweep() {
         boolean outermost = sweeping.add(Thread.currentThread());
         try {
-            values.endDeferred();
             caches.releaseLeftBehind();
             caches.releaseDead();
             evictIdle(caches.findStale().stream().filter(this::mayEvict).toList());
+            values.endDeferred();
             List<StaleCache<T>> left = caches.findStale();
             stalls.observe(left.stream().filter(stale -> !stale.isIdle()).toList());
             return !left.isEmpty() || values.anyDeferred();

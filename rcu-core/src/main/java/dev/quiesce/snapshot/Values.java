@@ -55,10 +55,16 @@ final class Values<T extends @Nullable Object> {
 
     /** Sees to a snapshot, of a value that is not null, whose last holder has let go. Never throws. */
     void end(Snapshot<T> snapshot) {
+        if (Headroom.fitsDisposers()) {
+            endOrOffer(snapshot);
+        } else {
+            defer(snapshot);
+        }
+    }
+
+    private void endOrOffer(Snapshot<T> snapshot) {
         try {
-            if (!Headroom.fitsDisposers()) {
-                defer(snapshot);
-            } else if (reclaimer == null || !reclaimer.offer(() -> endHere(snapshot))) {
+            if (reclaimer == null || !reclaimer.offer(() -> endHere(snapshot))) {
                 endHere(snapshot);
             }
         } catch (OutOfMemoryError failure) {
@@ -97,10 +103,13 @@ final class Values<T extends @Nullable Object> {
         return deferred.get() != null;
     }
 
-    /** Tries again those that were put off. It takes one at a time, so that a disposer which blocks holds up no other. */
+    /**
+     * Tries again those that were put off, for a caller that has room for disposers. It takes one at a time, so that a
+     * disposer which blocks holds up no other.
+     */
     void endDeferred() {
         for (Snapshot<T> next = anyDeferred() ? takeDeferred() : null; next != null; next = takeDeferred()) {
-            end(next);
+            endOrOffer(next);
             if (deferred.get() == next) {
                 return; // It came straight back.
             }

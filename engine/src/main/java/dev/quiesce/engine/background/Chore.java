@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 public final class Chore {
     final String owner;
     final long periodNanos;
+    final boolean eager;
     final BooleanSupplier step;
 
     /** Whether a step that has not yet begun is sure to. Spares {@link #wake} the service's lock. */
@@ -23,15 +24,23 @@ public final class Chore {
     /** Who runs the latest step, if that has not ended. */
     Workers.@Nullable Worker runner;
 
-    /** Creates one that is asleep, and steps once a tick. The step returns whether another is needed. */
+    /**
+     * Creates one that is asleep, and steps once a tick. The step returns whether another is needed. One that wakes its own
+     * chore, as a chain of disposers does, is followed by the next at once.
+     */
     public Chore(String owner, BooleanSupplier step) {
-        this(owner, 1, step);
+        this(owner, 1, true, step);
     }
 
-    /** Creates one that steps once in so many ticks of 10 ms. */
+    /** Creates one that steps once in so many ticks of 10 ms, whoever wakes it. */
     public Chore(String owner, int ticks, BooleanSupplier step) {
+        this(owner, ticks, false, step);
+    }
+
+    private Chore(String owner, int ticks, boolean eager, BooleanSupplier step) {
         this.owner = owner;
         this.periodNanos = ticks * Service.TICK_NANOS;
+        this.eager = eager;
         this.step = step;
     }
 

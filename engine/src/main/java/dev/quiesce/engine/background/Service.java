@@ -1,5 +1,6 @@
 package dev.quiesce.engine.background;
 
+import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.diagnosis.Log;
@@ -34,6 +35,9 @@ final class Service {
     /** Those that are due, in the order in which they became so. */
     private final Set<Chore> due = new LinkedHashSet<>();
 
+    /** Linked ahead of time: the first call to need a timer may come at the very end of the stack. */
+    private final Runnable keepTime = this::keepTime;
+
     private @Nullable Thread timer;
     private long busyAt;
     private volatile boolean reportedFailure;
@@ -58,10 +62,9 @@ final class Service {
             return null;
         }
         agenda.add(chore);
-        Thread unstarted = timer == null ? Threads.newDaemon("quiesce-timer", this::keepTime) : null;
-        // A step that makes more work for itself, as a chain of disposers does, goes straight on.
-        boolean fromOwnStep = chore.runner != null && chore.runner.isCurrentThread();
-        want(chore, fromOwnStep ? 0 : delayNanos);
+        Thread unstarted = timer == null ? Threads.newDaemon("quiesce-timer", keepTime) : null;
+        boolean goesStraightOn = chore.eager && chore.runner != null && chore.runner.isCurrentThread();
+        want(chore, goesStraightOn ? 0 : delayNanos);
         if (unstarted != null) {
             timer = unstarted;
         } else if (delayNanos == 0) {
@@ -93,10 +96,15 @@ final class Service {
         }
     }
 
-    void reportFailure(Throwable failure) {
-        if (!reportedFailure) {
-            reportedFailure = true;
-            Log.errorQuietly("Could not start thread {}; reclamation waits until one can be", "quiesce-*", failure);
+    /** Never throws. It is silent where there is no room to start a logger, whose classes that would break for good. */
+    private void reportFailure(Throwable failure) {
+        try {
+            if (!reportedFailure && Headroom.fitsDisposers()) {
+                reportedFailure = true;
+                Log.errorQuietly("Could not start thread {}; reclamation waits until one can be", "quiesce-*", failure);
+            }
+        } catch (VirtualMachineError ignored) {
+            // Even the first use of a string constant takes memory.
         }
     }
 
@@ -129,30 +137,31 @@ final class Service {
         }
         busyAt = System.nanoTime() - LINGER_NANOS;
         LockSupport.unpark(timer);
-        return true;
+        return workers.blocked() == 0;
     }
 
+    /** Nothing may end this but {@link #tick}, since no other timer would be started. So every call is inside the try. */
     private void keepTime() {
-        while (true) {
+        for (long pauseNanos = 0; pauseNanos >= 0; ) {
             try {
-                long pauseNanos = tick();
-                if (pauseNanos < 0) {
-                    return;
-                }
-                workers.startHired();
+                Thread.interrupted(); // It would turn parking into spinning.
                 LockSupport.parkNanos(this, pauseNanos);
+                pauseNanos = tick();
+                if (pauseNanos >= 0) {
+                    workers.startHired();
+                }
             } catch (Throwable outOfMemory) {
                 reportFailure(outOfMemory);
-                LockSupport.parkNanos(this, TICK_NANOS);
+                pauseNanos = TICK_NANOS;
             }
-            Thread.interrupted(); // It would turn parking into spinning.
         }
     }
 
     /** Hands out what is due. Returns how long to pause, or -1 if the timer is to end. */
     private synchronized long tick() {
         long now = System.nanoTime();
-        if (!agenda.isEmpty()) {
+        workers.tick(now);
+        if (!agenda.isEmpty() || workers.stepping() != 0) { // A step that another overtook may yet ask to be repeated.
             busyAt = now;
         } else if (now - busyAt >= LINGER_NANOS) {
             timer = null;
@@ -162,7 +171,7 @@ final class Service {
         long pauseNanos = TICK_NANOS;
         for (Chore chore : agenda) {
             if (chore.runner != null) {
-                if (!chore.cancelled && chore.runner.isBlocked(now)) {
+                if (!chore.cancelled && chore.runner.isBlocked()) {
                     due.add(chore);
                 }
             } else if (chore.dueAt - now <= 0) {
@@ -172,7 +181,7 @@ final class Service {
             }
         }
         if (!due.isEmpty()) {
-            workers.staff(due.size(), now);
+            workers.staff(due.size());
         }
         // Chores that fall due close together share a tick, or thousands of them would keep the timer running.
         return Math.max(pauseNanos, TICK_NANOS / 4);

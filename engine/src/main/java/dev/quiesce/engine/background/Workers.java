@@ -29,10 +29,14 @@ public final class Workers {
     // Guarded by the service's monitor.
     private final List<Worker> workers = new ArrayList<>();
     private int lastNumber;
+    private long tickedAt;
+
+    /** The time that the timer has seen pass. A pause of the whole JVM hardly counts, and so makes nobody look blocked. */
+    private long clock;
 
     // For the timer.
     private int hired;
-    private boolean atCap;
+    private @Nullable Thread blockedAtCap;
     private boolean warnedOfCap;
 
     private volatile boolean startFails;
@@ -41,17 +45,36 @@ public final class Workers {
         this.service = service;
     }
 
+    /** Needs the monitor. */
+    void tick(long now) {
+        clock += Math.max(0, Math.min(now - tickedAt, 3 * Service.TICK_NANOS));
+        tickedAt = now;
+    }
+
     /** Finds workers for so many chores. Needs the monitor; the timer must then call {@link #startHired} without it. */
-    void staff(int chores, long now) {
-        int idle = 0;
-        int blocked = 0;
-        for (Worker worker : workers) {
-            idle += worker.stepping ? 0 : 1;
-            blocked += worker.isBlocked(now) ? 1 : 0;
-        }
-        hired = Math.min(chores - idle, Math.min(CAP, USUAL + 2 * blocked) - workers.size());
-        atCap = blocked == CAP;
+    void staff(int chores) {
+        int blocked = blocked();
+        hired = Math.min(chores + stepping(), Math.min(CAP, USUAL + 2 * blocked)) - workers.size();
+        blockedAtCap = blocked == CAP ? workers.get(0).thread : null;
         service.notifyAll();
+    }
+
+    /** Needs the monitor, and no memory. */
+    int stepping() {
+        return steppingFor(0);
+    }
+
+    /** Needs the monitor, and no memory. */
+    int blocked() {
+        return steppingFor(BLOCKED_NANOS);
+    }
+
+    private int steppingFor(long nanos) {
+        int count = 0;
+        for (int index = 0; index < workers.size(); index++) {
+            count += workers.get(index).hasSteppedFor(nanos) ? 1 : 0;
+        }
+        return count;
     }
 
     void startHired() {
@@ -66,13 +89,16 @@ public final class Workers {
                 throw outOfThreads;
             }
         }
-        if (atCap && !warnedOfCap) {
+        Thread example = blockedAtCap;
+        if (example != null && !warnedOfCap) {
             Log.warnQuietly(
                     "All {} background threads are blocked, so disposal now waits for one of them, or for a call"
-                            + " that reclaims. Look in a thread dump for the disposers that hang",
-                    CAP);
+                            + " that reclaims. A thread dump shows them all; this is {}{}",
+                    CAP,
+                    example.getName(),
+                    Threads.stackOf(example));
         }
-        warnedOfCap = atCap;
+        warnedOfCap = example != null;
     }
 
     /** Returns false if the last attempt to start a worker failed. */
@@ -101,11 +127,6 @@ public final class Workers {
         }
     }
 
-    /** Returns whether more workers are idle than are ever usually needed. Needs the monitor. */
-    private boolean isOverstaffed() {
-        return workers.stream().filter(worker -> !worker.stepping).count() > USUAL;
-    }
-
     final class Worker {
         private final Thread thread;
 
@@ -121,18 +142,21 @@ public final class Workers {
             return thread == Thread.currentThread();
         }
 
-        boolean isBlocked(long now) {
-            return stepping && now - since >= BLOCKED_NANOS;
+        boolean isBlocked() {
+            return hasSteppedFor(BLOCKED_NANOS);
+        }
+
+        private boolean hasSteppedFor(long nanos) {
+            return stepping && clock - since >= nanos;
         }
 
         private void run() {
-            while (true) {
+            for (long pauseNanos = 0; pauseNanos >= 0; ) {
                 try {
-                    if (!stepNext()) {
-                        return;
-                    }
-                } catch (InterruptedException | OutOfMemoryError passing) {
-                    LockSupport.parkNanos(Service.TICK_NANOS); // The chore is still on the agenda.
+                    LockSupport.parkNanos(pauseNanos);
+                    pauseNanos = stepNext() ? 0 : -1;
+                } catch (InterruptedException | VirtualMachineError passing) {
+                    pauseNanos = Service.TICK_NANOS; // The chore is still on the agenda.
                 }
             }
         }
@@ -142,16 +166,18 @@ public final class Workers {
             if (chore == null) {
                 return false;
             }
+            long start = System.nanoTime();
             boolean again = true;
             try {
                 again = chore.step.getAsBoolean();
             } catch (Throwable failure) {
                 Log.errorQuietly("A background step of {} failed, and will be tried again", chore.owner, failure);
-            }
-            Thread.interrupted(); // What one disposer leaves behind must not fail the next.
-            synchronized (service) {
-                stepping = false;
-                service.end(chore, this, again, System.nanoTime() - since);
+            } finally {
+                Thread.interrupted(); // What one disposer leaves behind must not fail the next.
+                synchronized (service) {
+                    stepping = false;
+                    service.end(chore, this, again, System.nanoTime() - start);
+                }
             }
             return true;
         }
@@ -162,10 +188,10 @@ public final class Workers {
                     Chore chore = service.begin(this);
                     if (chore != null) {
                         stepping = true;
-                        since = System.nanoTime();
+                        since = clock;
                         return chore;
                     }
-                    if (!service.isOpen() || (workers.size() > USUAL && isOverstaffed())) {
+                    if (!service.isOpen() || workers.size() - stepping() > USUAL) {
                         workers.remove(this);
                         return null;
                     }

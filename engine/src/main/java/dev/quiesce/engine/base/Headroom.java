@@ -19,10 +19,13 @@ import java.util.List;
  * store for each page, in case it must fall back to the interpreter. That check moves to the start of whichever method the
  * probe is inlined into. It needs a reason to fall back, which is the probe's null check on its argument.
  *
- * <p>The two methods are made at run time, because in source they would need thousands of local variables.
+ * <p>The methods are made at run time, because in source they would need thousands of local variables.
  */
 public final class Headroom {
-    /** For the library's own calls, interpreted. HotSpot checks by the page, so one page would promise nothing. */
+    /** Half of what opening a guard asks for, so that one can be closed from some 40 frames deeper than it was opened. */
+    private static final MethodHandle CLOSING = probe(4 << 10);
+
+    /** For the library's own calls, interpreted. HotSpot checks by the page, so each size is a multiple of 4 KiB. */
     private static final MethodHandle SMALL = probe(8 << 10);
 
     /** For a pass and the disposers that it runs, which may themselves retire: some 300 interpreted frames. */
@@ -43,6 +46,15 @@ public final class Headroom {
     public static void require(Object unchecked) {
         try {
             SMALL.invokeExact(unchecked);
+        } catch (Throwable overflow) {
+            throw Handles.unchecked(overflow);
+        }
+    }
+
+    /** Throws StackOverflowError unless there is room for the slow path of a guard's close, which has many steps. */
+    public static void requireToClose() {
+        try {
+            CLOSING.invokeExact(anything);
         } catch (Throwable overflow) {
             throw Handles.unchecked(overflow);
         }

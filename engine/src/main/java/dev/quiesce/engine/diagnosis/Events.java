@@ -15,10 +15,23 @@ import jdk.jfr.Timespan;
 public final class Events {
     private static final boolean AVAILABLE = isJfrVisible();
 
+    private static volatile boolean loaded;
+
     private Events() {}
 
     public static boolean areOn() {
-        return AVAILABLE && FlightRecorder.isInitialized();
+        return AVAILABLE && FlightRecorder.isInitialized() && (loaded || load());
+    }
+
+    /** A recording may begin when the heap is full. If that breaks an event class for good, passes must go on without. */
+    private static boolean load() {
+        try {
+            Object[] unused = {new ReclaimPass(), new GracePeriod(), new Stall()};
+            loaded = true;
+            return true;
+        } catch (VirtualMachineError | LinkageError failure) {
+            return false;
+        }
     }
 
     /** Tries it, because the module may be in the JDK and yet be hidden by our class loader or not read by our module. */

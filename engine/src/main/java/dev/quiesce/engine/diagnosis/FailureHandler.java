@@ -36,10 +36,14 @@ public final class FailureHandler {
 
     /** Reports what a disposer threw, and never throws. Returns whether the caller must restore an interrupt. */
     public boolean report(Throwable failure) {
-        if (!tryHandler(failure)) {
-            Log.errorQuietly("A disposer of {} failed; it will not be called again", owner, failure);
+        try {
+            if (!tryHandler(failure)) {
+                Log.errorQuietly("A disposer of {} failed; it will not be called again", owner, failure);
+            }
+            return failure instanceof InterruptedException;
+        } catch (VirtualMachineError noRoom) {
+            return false; // Even the first use of a class or a string constant takes memory.
         }
-        return failure instanceof InterruptedException;
     }
 
     private boolean tryHandler(Throwable failure) {

@@ -1,7 +1,6 @@
 package dev.quiesce.engine.diagnosis;
 
 import dev.quiesce.engine.base.Wait;
-import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.helpers.SubstituteLoggerFactory;
@@ -9,7 +8,7 @@ import org.slf4j.helpers.SubstituteLoggerFactory;
 /** The library's one logger. */
 public final class Log {
     /** Longer than a provider takes to start, unless it is waiting for the thread that would log. */
-    private static final long LONGEST_STARTUP_NANOS = TimeUnit.SECONDS.toNanos(5);
+    private static final long LONGEST_STARTUP_NANOS = 5_000_000_000L; // A constant: an initializer could fail.
 
     private Log() {}
 
@@ -33,7 +32,7 @@ public final class Log {
         }
     }
 
-    /** Logs an error about {@code subject}. It allocates nothing before it can catch, so it never throws. */
+    /** Logs an error about {@code subject}. It never throws, but on a full heap the first call from each place can. */
     public static void errorQuietly(String message, String subject, Throwable failure) {
         try {
             get().error(message, subject, failure);

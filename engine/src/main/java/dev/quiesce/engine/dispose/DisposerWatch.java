@@ -3,6 +3,7 @@ package dev.quiesce.engine.dispose;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.engine.background.Chore;
 import dev.quiesce.engine.background.Workers;
+import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.diagnosis.Log;
@@ -70,7 +71,7 @@ public final class DisposerWatch {
 
     /** Looks now, for a domain that has no background threads to do so. */
     public void lookIfUnattended() {
-        if (chore == null) {
+        if (chore == null && Headroom.fitsDisposers()) {
             look();
         }
     }

@@ -1,5 +1,8 @@
 package dev.quiesce.engine.dispose;
 
+import dev.quiesce.engine.background.Workers;
+import java.util.Map;
+import java.util.WeakHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -14,6 +17,12 @@ public final class Offload {
 
     /** Each resend waits twice as long up to this, so that a stuck executor's queue does not fill with them. */
     private static final long LONGEST_RESEND_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+    /** How long an executor whose disposer blocks has to find another thread: under half of the promised second. */
+    private static final long PATIENCE_NANOS = 4 * Workers.BLOCKED_NANOS;
+
+    /** When a blocked disposer was last seen on each executor, which domains may share. Guarded by itself. */
+    private static final Map<Executor, Long> BLOCKED_AT = new WeakHashMap<>();
 
     private final Executor executor;
     private final Runnable task;
@@ -42,9 +51,28 @@ public final class Offload {
         }
     }
 
-    /** Returns whether a task has been outstanding for so long. */
-    public synchronized boolean isOverdue(long nanos) {
-        return patience != 0 && System.nanoTime() - firstSentAt >= nanos;
+    /** Notes that a disposer has not moved for so long. */
+    public void noteBlocked(long nanos) {
+        if (nanos >= PATIENCE_NANOS) {
+            synchronized (BLOCKED_AT) {
+                BLOCKED_AT.put(executor, System.nanoTime());
+            }
+        }
+    }
+
+    /** Returns whether our task is overdue while a disposer of any domain blocks the executor. Merely busy is not stuck. */
+    public boolean isStuck() {
+        if (!isOverdue()) {
+            return false;
+        }
+        synchronized (BLOCKED_AT) {
+            Long blockedAt = BLOCKED_AT.get(executor);
+            return blockedAt != null && System.nanoTime() - blockedAt < Workers.BLOCKED_NANOS;
+        }
+    }
+
+    private synchronized boolean isOverdue() {
+        return patience != 0 && System.nanoTime() - firstSentAt >= PATIENCE_NANOS;
     }
 
     private synchronized boolean claimSend() {

@@ -74,7 +74,12 @@ public final class EpochSeat extends ReaderSeat {
         } else {
             throw Misuse.unmatchedReadUnlock();
         }
-        exit();
+        try {
+            exit();
+        } catch (StackOverflowError stillOpen) {
+            readLocks++; // It cannot be counted afterwards, when a borrowed seat has passed on.
+            throw stillOpen;
+        }
     }
 
     @Override

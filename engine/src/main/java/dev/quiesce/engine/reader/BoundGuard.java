@@ -23,7 +23,7 @@ public abstract class BoundGuard implements Guard {
     /** Returns the seat in which this guard's section is open. */
     protected abstract ReaderSeat seat();
 
-    /** Ends the section. Called once, on the guard's thread. */
+    /** Ends the section. Called on the guard's thread, and again only if it threw, which leaves the section open. */
     protected abstract void release();
 
     @Override
@@ -42,8 +42,8 @@ public abstract class BoundGuard implements Guard {
     private void end() {
         Thread owner = thread;
         if (owner == Thread.currentThread()) {
-            thread = null;
             release();
+            thread = null; // Last, so that a close which overflows the stack can be tried again.
         } else if (owner != null) {
             throw notUsable(owner);
         }

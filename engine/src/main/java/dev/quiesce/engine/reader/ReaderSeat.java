@@ -3,6 +3,7 @@ package dev.quiesce.engine.reader;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.engine.base.Handles;
+import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Misuse;
 import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.fence.EpochClock;
@@ -228,6 +229,7 @@ public abstract class ReaderSeat extends ThreadSeat {
     /** Ends every section, and the loan if this is one. */
     final void giveBack() {
         if (pool != null) {
+            Headroom.requireToClose();
             owner = null;
             loansLeft--;
             if (loansLeft <= 0) {

@@ -123,7 +123,7 @@ final class SeatPool<S extends ReaderSeat> {
             if (overflow.remove(seat.place, seat)) {
                 overflowSize.decrementAndGet();
             }
-        } catch (OutOfMemoryError ignored) {
+        } catch (VirtualMachineError ignored) {
             // The seat holds nothing up, and a later sweep comes here again.
         }
     }

@@ -2,6 +2,7 @@ package dev.quiesce.engine.reader;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.base.Threads;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
@@ -87,7 +88,7 @@ public final class ThreadTable<S extends ThreadSeat> {
 
     /** Gives a new seat to the current thread, which must have none. */
     public S add(Thread current, S seat) {
-        if (members().length >= sweepAt) {
+        if (members().length >= sweepAt && Headroom.fitsDisposers()) { // A sweep may log.
             sweep();
         }
         seat.owner = current;

@@ -72,7 +72,7 @@ public final class VirtualThreadSeats<S extends ThreadSeat> {
         if (cells.get(cellOf(current)) != seat) {
             try {
                 overflow.remove(Threads.id(current));
-            } catch (OutOfMemoryError ignored) {
+            } catch (VirtualMachineError ignored) {
                 // The thread keeps its seat, idle, until it next gives it back or dies.
             }
             return false;

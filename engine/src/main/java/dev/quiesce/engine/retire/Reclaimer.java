@@ -3,7 +3,6 @@ package dev.quiesce.engine.retire;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.DomainStats;
 import dev.quiesce.engine.background.Chore;
-import dev.quiesce.engine.background.Workers;
 import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.diagnosis.Events;
 import dev.quiesce.engine.diagnosis.Log;
@@ -35,9 +34,6 @@ public final class Reclaimer {
     private static final int EXECUTOR_SLACK = 64;
 
     private static final int MIN_EXECUTOR_BACKLOG = 1024;
-
-    /** How long an executor whose disposer blocks has to find another thread: half of the promised second. */
-    private static final long EXECUTOR_PATIENCE_NANOS = 4 * Workers.BLOCKED_NANOS;
 
     private final EpochClock clock;
     private final Scanner scanner;
@@ -170,8 +166,16 @@ public final class Reclaimer {
             return !backlog.hasWork();
         } catch (RuntimeException | Error failure) {
             // Most likely out of memory. To throw would tell the caller that it still owns the object.
-            Log.errorQuietly("A pass of domain {} failed; a later one will do its work", clock.name(), failure);
+            reportFailedPass(failure);
             return false;
+        }
+    }
+
+    private void reportFailedPass(Throwable failure) {
+        try {
+            Log.errorQuietly("A pass of domain {} failed; a later one will do its work", clock.name(), failure);
+        } catch (VirtualMachineError ignored) {
+            // Even the first use of a class or a string constant takes memory.
         }
     }
 
@@ -202,6 +206,9 @@ public final class Reclaimer {
         if (backlog.hasWork()) {
             pass();
         }
+        if (offload != null && offload.isStuck()) {
+            disposeLeft();
+        }
         asyncBarriers.completeReached(); // The pass that should have may have run out of memory.
         return backlog.hasWork();
     }
@@ -220,8 +227,8 @@ public final class Reclaimer {
         int rescuers = blocked;
         if (offload != null) {
             offload.send(slow);
-            boolean stuck = longestNanos >= EXECUTOR_PATIENCE_NANOS && offload.isOverdue(EXECUTOR_PATIENCE_NANOS);
-            rescuers = stuck ? blocked + (backlog.safeSize() != 0 ? 1 : 0) : 0;
+            offload.noteBlocked(longestNanos);
+            rescuers = offload.isStuck() ? blocked : 0;
         }
         if (backlog.hasWork()) {
             wake(); // The blocked thread may have meant to, after its pass.

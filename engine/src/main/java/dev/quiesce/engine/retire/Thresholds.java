@@ -15,8 +15,8 @@ public final class Thresholds {
     /** A default grows to this many entries for each seat or hazard, which keeps a retire's share of a scan flat. */
     private static final int ENTRIES_PER_SEAT = 4;
 
-    /** Closeables hold descriptors, of which a process may have 256. With the stripes' lag, this keeps 128 waiting at most. */
-    private static final int CLOSEABLES = 96;
+    /** Closeables hold descriptors, of which a process may have 256. While the background closes one batch, the next fills. */
+    private static final int CLOSEABLES = 64;
 
     private final Scanner scanner;
     private final boolean grows;
@@ -29,7 +29,7 @@ public final class Thresholds {
         grows = options.reclaimThreshold().isEmpty();
         count = options.reclaimThreshold().orElse(defaultCount);
         bytes = options.pendingBytesThreshold();
-        closeableWeight = grows ? count / CLOSEABLES + 1 : 1;
+        closeableWeight = grows && count > CLOSEABLES ? count / CLOSEABLES + 1 : 1;
     }
 
     /** Returns what an entry counts for. */
