@@ -23,4 +23,16 @@ record StaleCache<T extends @Nullable Object>(Cache<T> cache, Snapshot<T> snapsh
     void evict() {
         cache.evict(snapshot);
     }
+
+    // Written out: on JDK 17 a record's generated methods leave its types in a static cache, which pins their loader.
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof StaleCache<?> stale && stale.cache == cache && stale.snapshot == snapshot;
+    }
+
+    @Override
+    public int hashCode() {
+        return 31 * cache.hashCode() + snapshot.hashCode();
+    }
 }
