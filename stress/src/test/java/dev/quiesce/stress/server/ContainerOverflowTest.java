@@ -33,6 +33,8 @@ class ContainerOverflowTest {
     void overflowAtAnyDepthHoldsNoLockAndLosesNoValue(String mode, @TempDir Path folder) throws Exception {
         int rounds = mode.equals("-Xint") ? 1 : Integer.getInteger("quiesce.rounds", 2);
         ChildJvm child = new ChildJvm(folder).with(mode, "-XX:MaxJavaStackTraceDepth=8");
+        // Inlined, an operation would have its room checked on entry to the dive, and so never overflow.
+        child.with("-XX:CompileCommand=quiet", "-XX:CompileCommand=dontinline,*::attempt");
         assertEquals("", child.start(Sweep.class, Integer.toString(rounds)).output());
     }
 
@@ -146,8 +148,7 @@ class ContainerOverflowTest {
             }
             if (successes < SUCCESSES) {
                 try {
-                    attempts++;
-                    operation.run(this);
+                    attempt();
                     successes++;
                 } catch (StackOverflowError expected) {
                     overflows++;
@@ -157,6 +158,11 @@ class ContainerOverflowTest {
                     }
                 }
             }
+        }
+
+        private void attempt() throws Exception {
+            attempts++;
+            operation.run(this);
         }
 
         private synchronized Value newValue() {
