@@ -8,7 +8,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A domain's settings. Immutable: each {@code with} method returns a copy, or throws {@link IllegalArgumentException}
@@ -32,7 +31,7 @@ public final class DomainOptions {
     /** Names the domain in messages and events. The default is the strategy and a number. */
     public DomainOptions withName(String name) {
         require(!requireNonNull(name, "name").isBlank(), "name must not be blank", '"' + name + '"');
-        return with(copy -> copy.name = name);
+        return with(copy -> copy.name = Optional.of(name));
     }
 
     /**
@@ -54,8 +53,8 @@ public final class DomainOptions {
 
     /**
      * Says whether the library's daemon threads reclaim while something is pending, and see that a disposer which
-     * blocks holds up no other, as they do by default. Without them the domain never starts a thread, and disposes only within {@code retire}, {@code reclaim}, {@code barrier} and {@code
-     * close}.
+     * blocks holds up no other, as they do by default. Without them the domain never starts a thread, and disposes
+     * only within {@code retire}, {@code reclaim}, {@code barrier} and {@code close}.
      */
     public DomainOptions withBackgroundReclaim(boolean enabled) {
         return with(copy -> copy.backgroundReclaim = enabled);
@@ -63,11 +62,12 @@ public final class DomainOptions {
 
     /**
      * Runs disposers on {@code executor}. The reclaiming thread runs them itself if the executor rejects them, has
-     * terminated, has fallen far behind the thresholds, or is stuck behind a disposer that blocks. Do not wait on the domain from the executor's only thread.
+     * terminated, has fallen far behind the thresholds, or is stuck behind a disposer that blocks. Do not wait on the
+     * domain from the executor's only thread.
      */
     public DomainOptions withExecutor(Executor executor) {
         requireNonNull(executor, "executor");
-        return with(copy -> copy.executor = executor);
+        return with(copy -> copy.executor = Optional.of(executor));
     }
 
     /**
@@ -83,12 +83,12 @@ public final class DomainOptions {
     /** Gives {@code handler} whatever a disposer throws, on the disposer's thread. The default logs an error. */
     public DomainOptions withFailureHandler(Consumer<? super Throwable> handler) {
         requireNonNull(handler, "failureHandler");
-        return with(copy -> copy.failureHandler = handler::accept);
+        return with(copy -> copy.failureHandler = Optional.of(handler::accept));
     }
 
     /** Returns the domain's name, if one was set. */
     public Optional<String> name() {
-        return Optional.ofNullable(values.name);
+        return values.name;
     }
 
     /** Returns the threshold by count, or nothing if it is left to the strategy. */
@@ -108,7 +108,7 @@ public final class DomainOptions {
 
     /** Returns the executor for disposers, if one was set. */
     public Optional<Executor> executor() {
-        return Optional.ofNullable(values.executor);
+        return values.executor;
     }
 
     /** Returns how long a reader may hold up reclamation before it is reported. */
@@ -118,11 +118,18 @@ public final class DomainOptions {
 
     /** Returns the failure handler, if one was set. */
     public Optional<Consumer<Throwable>> failureHandler() {
-        return Optional.ofNullable(values.failureHandler);
+        return values.failureHandler;
     }
 
     private DomainOptions with(Consumer<Values> change) {
-        Values copy = values.copy();
+        Values copy = new Values();
+        copy.name = values.name;
+        copy.reclaimThreshold = values.reclaimThreshold;
+        copy.pendingBytesThreshold = values.pendingBytesThreshold;
+        copy.backgroundReclaim = values.backgroundReclaim;
+        copy.executor = values.executor;
+        copy.stallWarning = values.stallWarning;
+        copy.failureHandler = values.failureHandler;
         change.accept(copy);
         return new DomainOptions(copy);
     }
@@ -135,31 +142,12 @@ public final class DomainOptions {
 
     /** Changed only before it is stored in the final field that publishes it. */
     private static final class Values {
-        @Nullable
-        String name;
-
+        Optional<String> name = Optional.empty();
         OptionalInt reclaimThreshold = OptionalInt.empty();
         long pendingBytesThreshold = 64L << 20;
         boolean backgroundReclaim = true;
-
-        @Nullable
-        Executor executor;
-
+        Optional<Executor> executor = Optional.empty();
         Duration stallWarning = Duration.ofSeconds(10);
-
-        @Nullable
-        Consumer<Throwable> failureHandler;
-
-        Values copy() {
-            Values copy = new Values();
-            copy.name = name;
-            copy.reclaimThreshold = reclaimThreshold;
-            copy.pendingBytesThreshold = pendingBytesThreshold;
-            copy.backgroundReclaim = backgroundReclaim;
-            copy.executor = executor;
-            copy.stallWarning = stallWarning;
-            copy.failureHandler = failureHandler;
-            return copy;
-        }
+        Optional<Consumer<Throwable>> failureHandler = Optional.empty();
     }
 }

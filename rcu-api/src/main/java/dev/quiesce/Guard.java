@@ -14,11 +14,11 @@ import org.jspecify.annotations.Nullable;
  * <p>No method waits for a writer, scans or runs a disposer. Each throws {@link IllegalStateException} on a thread
  * that does not own the guard, and each but {@link #close} does so once the guard is closed.
  *
- * <p>A {@code slot} is a hazard number: a small number from 0, private to this guard; a negative one gets {@link IllegalArgumentException}. A
- * {@code read} function may be called more than once. It must load, with at least acquire semantics, a location from
- * which an object is unlinked before it is retired. If the location belongs to a node that may itself have been
- * unlinked, the result is safe only once the caller has checked, after {@code protect} returns, that the node is still
- * linked. A guard never looks inside what it protects.
+ * <p>A {@code slot} is a hazard number: a small number from 0, private to this guard; a negative one gets
+ * {@link IllegalArgumentException}. A {@code read} function may be called more than once. It must load, with at least
+ * acquire semantics, a location from which an object is unlinked before it is retired. If the location belongs to a
+ * node that may itself have been unlinked, the result is safe only once the caller has checked, after {@code protect}
+ * returns, that the node is still linked. A guard never looks inside what it protects.
  */
 public interface Guard extends AutoCloseable {
     /** Returns the value of {@code source}, safe until this guard closes however often this is called. */

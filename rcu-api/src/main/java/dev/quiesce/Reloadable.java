@@ -26,8 +26,8 @@ public final class Reloadable<T> implements AutoCloseable {
     /** How long {@code close} waits on the domain, which others may hold up, before it looks at its own values. */
     private static final long SLICE_NANOS = 2_000_000;
 
-    /** When {@code close} says what it is waiting for: a domain's default stall warning. */
-    private static final Duration WARN_AFTER = DomainOptions.defaults().stallWarning();
+    /** At least 2 KiB when compiled: twice what {@code readAsync} takes to let go, when interpreted. */
+    private static final int HEADROOM_FRAMES = 128;
 
     private final ReclamationDomain domain;
     private final Ledger<T> ledger;
@@ -80,7 +80,7 @@ public final class Reloadable<T> implements AutoCloseable {
      */
     @CheckReturnValue
     public Retained<T> retain() {
-        Headroom.require();
+        requireStack(HEADROOM_FRAMES);
         return ledger.retain();
     }
 
@@ -122,7 +122,7 @@ public final class Reloadable<T> implements AutoCloseable {
      */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> set(T next) {
-        Headroom.require();
+        requireStack(HEADROOM_FRAMES);
         ledger.sweep();
         CompletableFuture<Void> disposed = ledger.replace(null, requireNonNull(next, "next"));
         if (disposed == null) {
@@ -134,7 +134,7 @@ public final class Reloadable<T> implements AutoCloseable {
 
     /** Sets {@code next} if the value is {@code expected} and all is open. If not, the caller keeps {@code next}. */
     public boolean compareAndSet(T expected, T next) {
-        Headroom.require();
+        requireStack(HEADROOM_FRAMES);
         ledger.sweep();
         boolean replaced = ledger.replace(requireNonNull(expected, "expected"), requireNonNull(next, "next")) != null;
         ledger.tryRetireDue();
@@ -144,7 +144,7 @@ public final class Reloadable<T> implements AutoCloseable {
     /** Closes with no wait, so in a guard or a disposer too. The future completes when every value is disposed. */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> closeAsync() {
-        Headroom.require();
+        requireStack(HEADROOM_FRAMES);
         ledger.unlink();
         ledger.retireDue();
         ledger.sweep();
@@ -158,34 +158,19 @@ public final class Reloadable<T> implements AutoCloseable {
      */
     @Override
     public void close() {
-        closeWarningAfter(WARN_AFTER);
+        closeWarningAfter(DomainOptions.defaults().stallWarning());
     }
 
     private void closeWarningAfter(Duration patience) {
-        if (!awaitUninterruptibly(patience.toNanos())) {
-            int holders = retainCount();
-            if (holders > 0) { // The domain reports a guard or a disposer, but knows nothing of these.
-                LoggerFactory.getLogger("dev.quiesce")
-                        .warn(
-                                "Closing a Reloadable of domain {} has waited {} ms, and {} still hold its values. Look"
-                                        + " for a Retained that was not closed, or a stage of readAsync that never"
-                                        + " completed",
-                                domain,
-                                patience.toMillis(),
-                                holders);
-            }
-            awaitUninterruptibly(Long.MAX_VALUE);
-        }
-    }
-
-    @CanIgnoreReturnValue
-    private boolean awaitUninterruptibly(long nanos) {
-        long start = System.nanoTime();
         boolean interrupted = false;
         try {
-            while (true) {
+            for (long nanos = patience.toNanos(); ; ) {
                 try {
-                    return await(Math.max(0, nanos - (System.nanoTime() - start)), false);
+                    if (await(nanos, false)) {
+                        return;
+                    }
+                    warnOfHolders(patience);
+                    nanos = Long.MAX_VALUE;
                 } catch (InterruptedException e) {
                     interrupted = true;
                 }
@@ -194,6 +179,16 @@ public final class Reloadable<T> implements AutoCloseable {
             if (interrupted) {
                 Thread.currentThread().interrupt();
             }
+        }
+    }
+
+    /** The domain reports a guard or a disposer that holds us up, but knows nothing of these. */
+    private void warnOfHolders(Duration waited) {
+        int holders = retainCount();
+        if (holders > 0) {
+            String message = "Closing a Reloadable of domain {} has waited {} ms, and {} still hold its values. Look"
+                    + " for a Retained that was not closed, or a stage of readAsync that never completed";
+            LoggerFactory.getLogger("dev.quiesce").warn(message, domain, waited.toMillis(), holders);
         }
     }
 
@@ -208,7 +203,7 @@ public final class Reloadable<T> implements AutoCloseable {
 
     private boolean await(long nanos, boolean retireElsewhere) throws InterruptedException {
         long start = System.nanoTime();
-        Headroom.require();
+        requireStack(HEADROOM_FRAMES);
         requireMayWait();
         ledger.unlink();
         boolean retiringElsewhere = retireElsewhere && (!ledger.hasDue() || startCloser());
@@ -252,6 +247,13 @@ public final class Reloadable<T> implements AutoCloseable {
             return true;
         } catch (OutOfMemoryError | SecurityException refused) {
             return false;
+        }
+    }
+
+    /** Makes a nearly full stack overflow before a hold is taken, and not where it must be given back. */
+    private static void requireStack(int frames) {
+        if (frames > 0) {
+            requireStack(frames - 1);
         }
     }
 }

@@ -21,11 +21,7 @@ public final class Membarrier {
         this.call = call;
     }
 
-    /**
-     * Registers this process for the private expedited command, and tries it once.
-     *
-     * @throws UnsupportedOperationException if the kernel or a sandbox refuses
-     */
+    /** Registers this process for the private expedited command, and tries it. Throws if the kernel or a sandbox refuses. */
     static Membarrier register() throws ReflectiveOperationException {
         Membarrier membarrier = new Membarrier(link());
         long commands = membarrier.call(QUERY);
