@@ -84,7 +84,7 @@ public final class Reloadable<T> implements AutoCloseable {
         return ledger.retain();
     }
 
-    /** Returns how many holders {@link #retain} and {@link #readAsync} now have, and reports any that were dropped. */
+    /** Counts the holders from {@link #retain} and {@link #readAsync} one by one, and lets go of any that were dropped. */
     public int retainCount() {
         return ledger.sweep();
     }

@@ -124,7 +124,7 @@ final class Claim<K, V> {
     private void makeRoom(boolean escalating) {
         givenUpOn += escalating ? 1 : 0;
         List<Entry<K, V>> departing = table.departing();
-        int held = (int) departing.stream().filter(Entry::isHeld).count();
+        int held = (int) departing.stream().filter(this::isStuck).count();
         int stuck = Math.min(departing.size(), held + givenUpOn);
         int wanted = table.shortfall(stuck);
         if (wanted <= 0) {
@@ -140,6 +140,15 @@ final class Claim<K, V> {
             }
         }
         table.evictForLine(victims, stuck);
+    }
+
+    /**
+     * Returns whether a departing value will stay while others can pass it. Except under hazard pointers, one that
+     * waits for a guard does not count: to evict more would only add to those that wait.
+     */
+    private boolean isStuck(Entry<K, V> departing) {
+        boolean overdue = System.nanoTime() - departing.evictedAt > table.stall.toNanos();
+        return departing.isHeld() || (overdue && (departing.disposing != null || domain instanceof HazptrDomain));
     }
 
     /**

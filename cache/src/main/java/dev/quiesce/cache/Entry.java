@@ -51,8 +51,8 @@ final class Entry<K, V> {
     /** Whether new callers are turned away. */
     volatile boolean evicted;
 
-    /** Once evicted, how many evictions the table had made before. */
-    long eviction;
+    /** The {@link System#nanoTime} of the eviction, which {@link #evicted} publishes. */
+    long evictedAt;
 
     /** Whether it is on the table's stack of entries to close. */
     boolean due;

@@ -34,6 +34,14 @@ final class Pin<K, V> implements AutoCloseable {
         return entry.cell().get(opened);
     }
 
+    /** Ends a pin that opened no guard. Others wait for this thread, so it must not meet a disposer that hangs. */
+    void closeWithoutHelping() {
+        table.unpin(entry);
+        if (table.hasDue() && !table.retirer.reclaimElsewhere()) {
+            table.retirer.retireDue();
+        }
+    }
+
     @Override
     public void close() {
         try {

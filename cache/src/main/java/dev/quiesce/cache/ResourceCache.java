@@ -137,8 +137,9 @@ public final class ResourceCache<K, V> implements AutoCloseable {
 
     /**
      * Holds the key's value until the stage that {@code use} returns completes, as {@link Reloadable#readAsync} does. A
-     * hit applies {@code use} on this thread. A miss loads, and applies it, on the {@link Builder#executor}, and its
-     * failure arrives through the result.
+     * hit applies {@code use} on this thread. A miss loads, and applies it, on the {@link Builder#executor}. Callers
+     * that share a miss take turns there, so {@code use} should not block. A failed load or wait arrives through the
+     * result; only a closed cache, and a loader that reads its own key, throw here.
      */
     public <R extends @Nullable Object> CompletableFuture<R> readAsync(
             K key, Function<? super V, ? extends CompletionStage<R>> use) {
@@ -164,22 +165,27 @@ public final class ResourceCache<K, V> implements AutoCloseable {
      */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> invalidate(K key) {
-        requireNonNull(key, "key");
-        return change(() -> table.evict(key, null));
+        return evict(requireNonNull(key, "key"), null);
     }
 
     /** As {@link #invalidate(Object)}, for this very value only: one that a reader has found broken, say. */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> invalidate(K key, V expected) {
-        requireNonNull(key, "key");
-        requireNonNull(expected, "expected");
-        return change(() -> table.evict(key, expected));
+        return evict(requireNonNull(key, "key"), requireNonNull(expected, "expected"));
+    }
+
+    private CompletableFuture<Void> evict(K key, @Nullable V expected) {
+        CompletableFuture<Void> disposed = change(() -> table.evict(key, expected));
+        asyncLoads.outdate(key);
+        return disposed;
     }
 
     /** As {@link #invalidate(Object)}, for every key at once. */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> invalidateAll() {
-        return change(table::evictAll);
+        CompletableFuture<Void> disposed = change(table::evictAll);
+        asyncLoads.outdateAll();
+        return disposed;
     }
 
     private CompletableFuture<Void> change(Supplier<CompletableFuture<Void>> eviction) {
@@ -300,7 +306,10 @@ public final class ResourceCache<K, V> implements AutoCloseable {
             return this;
         }
 
-        /** Bounds how long a miss waits for other threads. The default is 30 s. Its own load has no limit. */
+        /**
+         * Bounds how long a miss waits for other threads. The default is 30 s. Its own load has no limit, and the {@link
+         * #executor} has at least a second to start one.
+         */
         public Builder<K, V> maximumWait(Duration wait) {
             maximumWait = notNegative(wait, "maximumWait");
             return this;

@@ -46,7 +46,6 @@ final class Table<K, V> {
 
     private int placesTaken;
     private int unsettled;
-    private long evictions;
     private @Nullable Throwable dropped;
     private @Nullable Entry<K, V> due;
 
@@ -198,19 +197,10 @@ final class Table<K, V> {
         if (!entry.evicted) {
             index.remove(entry);
             departing.add(entry);
-            entry.eviction = evictions++;
+            entry.evictedAt = System.nanoTime();
             entry.evicted = true; // Pairs with Lookups.find.
         }
         makeDue(entry);
-    }
-
-    synchronized long evictions() {
-        return evictions;
-    }
-
-    /** Returns whether the entry had left, perhaps by an invalidation, when {@link #evictions} returned this count. */
-    synchronized boolean isAmongEvictions(Entry<K, V> entry, long count) {
-        return entry.evicted && entry.eviction < count;
     }
 
     synchronized void makeDue(Entry<K, V> entry) {

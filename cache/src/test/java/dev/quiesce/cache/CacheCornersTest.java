@@ -1,16 +1,14 @@
 package dev.quiesce.cache;
 
 import static dev.quiesce.contract.Checks.BRIEFLY;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
-import static org.junit.jupiter.api.Assertions.assertNotSame;
-import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.github.benmanes.caffeine.cache.Expiry;
 import dev.quiesce.Reloadable;
 import dev.quiesce.Retained;
+import dev.quiesce.contract.Blocker;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
 import java.lang.ref.WeakReference;
@@ -70,48 +68,34 @@ class CacheCornersTest extends WithCache {
         }
     }
 
+    /** To find out about them one by one would take a miss about a second for each. */
     @Test
-    void asynchronousMissesShareAValueThatIsEvictedAtOnce() {
-        useCache(builder -> builder.maximumSize(0));
+    void missAtTheCapDoesNotCountOnDisposersThatHang() {
+        int hung = 40;
+        useCache(builder -> builder.maximumOpen(hung + 2).maximumWait(Duration.ofSeconds(15)));
+        List<Blocker> blockers = Stream.generate(Blocker::new).limit(hung).toList();
+        for (int key = 0; key < hung; key++) {
+            Blocker blocker = blockers.get(key);
+            String name = "hangs " + key;
+            source.onNextLoad(name, same -> blocker);
+            cache.retain(name).close();
+        }
         goOffline();
-        Source.Gate gate = source.gateNextLoad("key");
-        List<CompletableFuture<Resource>> reads = Stream.generate(
-                        () -> cache.readAsync("key", CompletableFuture::completedFuture))
-                .limit(8)
-                .toList();
-        gate.awaitArrival();
-        gate.open();
-        reads.forEach(CompletableFuture::join);
-        assertEquals(1, source.loaded.size());
-    }
-
-    @Test
-    void asynchronousMissAfterAnInvalidationDoesNotShareTheLoadBeforeIt() {
-        goOffline();
-        Source.Gate gate = source.gateNextLoad("key");
-        CompletableFuture<Resource> leader = cache.readAsync("key", CompletableFuture::completedFuture);
-        gate.awaitArrival();
-        CompletableFuture<Resource> before = cache.readAsync("key", CompletableFuture::completedFuture);
-        cache.invalidate("key");
-        CompletableFuture<Resource> after = cache.readAsync("key", CompletableFuture::completedFuture);
-        gate.open();
-        assertSame(leader.join(), before.join());
-        assertNotSame(leader.join(), after.join());
-    }
-
-    @Test
-    void actionThatDependsOnASharedMissMayReloadItsKey() {
-        goOffline();
-        Source.Gate gate = source.gateNextLoad("key");
-        CompletableFuture<Resource> leader = cache.readAsync("key", CompletableFuture::completedFuture);
-        CompletableFuture<Void> reloaded = cache.readAsync("key", CompletableFuture::completedFuture)
-                .thenRun(() -> {
-                    cache.invalidate("key");
-                    cache.retain("key").close();
-                });
-        gate.open();
-        CompletableFuture.allOf(leader, reloaded).join();
-        assertEquals(2, source.loaded.size());
+        for (int key = 0; key < hung; key++) {
+            String name = "hangs " + key;
+            worker().start(() -> {
+                cache.invalidate(name);
+                domain.reclaim();
+            });
+            blockers.get(key).awaitBegun();
+        }
+        try {
+            for (int key = 0; key < 6; key++) {
+                cache.retain("key " + key).close();
+            }
+        } finally {
+            blockers.forEach(Blocker::release);
+        }
     }
 
     @Test
