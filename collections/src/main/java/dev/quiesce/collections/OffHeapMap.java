@@ -188,10 +188,7 @@ public final class OffHeapMap implements AutoCloseable {
     /** Returns current counts, which are exact while the map is at rest. Takes each of the writers' locks in turn. */
     public Stats stats() {
         writes.tidy();
-        Index.Totals live = index.totals();
-        long pending = Math.max(0, space.usedBytes() - live.blockBytes() - live.spareBytes());
-        return new Stats(
-                live.entries(), live.dataBytes(), live.blockBytes(), pending, space.reservedBytes(), capacityBytes);
+        return new Stats(index.totals(), space, capacityBytes);
     }
 
     /**
@@ -235,16 +232,59 @@ public final class OffHeapMap implements AutoCloseable {
                 + MAX_VALUE_BYTES + ", but they had " + key + " and " + value + "; hash the key or split the value");
     }
 
-    /**
-     * A map's counts.
-     *
-     * @param entries the number of keys
-     * @param dataBytes the length of the keys and values
-     * @param usedBytes the memory that they take, with headers and padding
-     * @param pendingBytes the memory of displaced entries that await reclamation, and of writes in progress
-     * @param reservedBytes the off-heap memory taken so far, which is kept until the map closes
-     * @param capacityBytes the most that will be taken
-     */
-    public record Stats(
-            long entries, long dataBytes, long usedBytes, long pendingBytes, long reservedBytes, long capacityBytes) {}
+    /** A map's counts at one moment. */
+    public static final class Stats {
+        private final long entries;
+        private final long dataBytes;
+        private final long usedBytes;
+        private final long pendingBytes;
+        private final long reservedBytes;
+        private final long capacityBytes;
+
+        private Stats(Index.Totals live, Space space, long capacityBytes) {
+            this.entries = live.entries();
+            this.dataBytes = live.dataBytes();
+            this.usedBytes = live.blockBytes();
+            this.pendingBytes = Math.max(0, space.usedBytes() - live.blockBytes() - live.spareBytes());
+            this.reservedBytes = space.reservedBytes();
+            this.capacityBytes = capacityBytes;
+        }
+
+        /** Returns the number of keys. */
+        public long entries() {
+            return entries;
+        }
+
+        /** Returns the length of the keys and values. */
+        public long dataBytes() {
+            return dataBytes;
+        }
+
+        /** Returns the memory that the keys and values take, with headers and padding. */
+        public long usedBytes() {
+            return usedBytes;
+        }
+
+        /** Returns the memory of displaced entries that await reclamation, and of writes in progress. */
+        public long pendingBytes() {
+            return pendingBytes;
+        }
+
+        /** Returns the off-heap memory taken so far, which is kept until the map closes. */
+        public long reservedBytes() {
+            return reservedBytes;
+        }
+
+        /** Returns the most memory that will be taken. */
+        public long capacityBytes() {
+            return capacityBytes;
+        }
+
+        @Override
+        public String toString() {
+            return "Stats[entries=" + entries + ", dataBytes=" + dataBytes + ", usedBytes=" + usedBytes
+                    + ", pendingBytes=" + pendingBytes + ", reservedBytes=" + reservedBytes + ", capacityBytes="
+                    + capacityBytes + "]";
+        }
+    }
 }

@@ -34,11 +34,11 @@ class OffHeapMapMemoryTest {
     void takesMemoryAsItIsNeeded() {
         try (Fixture fixture = new Fixture("rcu");
                 OffHeapMap map = new OffHeapMap(fixture.domain, Long.MAX_VALUE)) {
-            assertEquals(new OffHeapMap.Stats(0, 0, 0, 0, 0, 1L << 40), map.stats());
+            assertArrayEquals(new long[] {0, 0, 0, 0, 0, 1L << 40}, countsOf(map));
             for (int round = 0; round < 100; round++) {
                 map.put(key(1), new byte[MIB]);
             }
-            assertEquals(new OffHeapMap.Stats(1, MIB + 8, MIB + 32, 0, 4 * MIB, 1L << 40), map.stats());
+            assertArrayEquals(new long[] {1, MIB + 8, MIB + 32, 0, 4 * MIB, 1L << 40}, countsOf(map));
         }
     }
 
@@ -88,13 +88,13 @@ class OffHeapMapMemoryTest {
     void aMapFullOfDataSaysSoAndStaysAsItWas(Fixture fixture) {
         try (OffHeapMap map = new OffHeapMap(fixture.domain, 100_000)) {
             fill(map, 1000);
-            OffHeapMap.Stats before = map.stats();
+            long[] before = countsOf(map);
 
             assertRefused("full of data", () -> map.put(key(0), new byte[2000]));
             assertRefused("full of data", () -> map.put(key(-1), new byte[MIB]));
             assertFalse(map.putIfAbsent(key(0), new byte[2000]));
             assertFalse(map.replace(key(0), key(0), new byte[2000]));
-            assertEquals(before, map.stats());
+            assertArrayEquals(before, countsOf(map));
             assertArrayEquals(value(0, 1000), map.get(key(0)));
 
             map.remove(key(0));
@@ -124,7 +124,7 @@ class OffHeapMapMemoryTest {
                 assertRefused("stalled reader", () -> map.put(key(0), value(2, 40_000)));
 
                 Thread.currentThread().interrupt();
-                assertRefused("stalled reader", () -> map.put(key(0), value(2, 40_000)));
+                assertRefused("an interrupt ended the wait", () -> map.put(key(0), value(2, 40_000)));
                 assertTrue(Thread.interrupted());
                 assertArrayEquals(value(1, 40_000), map.get(key(0)));
                 assertEquals(40_032, map.stats().pendingBytes());
@@ -271,5 +271,17 @@ class OffHeapMapMemoryTest {
         Field field = ValueView.class.getDeclaredField("bytes");
         field.setAccessible(true);
         return (ByteBuffer) field.get(view);
+    }
+
+    private static long[] countsOf(OffHeapMap map) {
+        OffHeapMap.Stats stats = map.stats();
+        return new long[] {
+            stats.entries(),
+            stats.dataBytes(),
+            stats.usedBytes(),
+            stats.pendingBytes(),
+            stats.reservedBytes(),
+            stats.capacityBytes()
+        };
     }
 }

@@ -128,8 +128,9 @@ public final class Writes {
             }
             if (lastTry) {
                 throw new IllegalStateException("Cannot store an entry of " + content + " bytes: a stalled reader is"
-                        + " holding up " + (used - live) + " bytes that await reclamation; close long-lived guards,"
-                        + " report quiescent states under qsbr, or use hazptr");
+                        + " holding up " + (used - live) + " bytes that await reclamation"
+                        + (Thread.currentThread().isInterrupted() ? ", and an interrupt ended the wait" : "")
+                        + "; close long-lived guards, and report quiescent states under qsbr");
             }
             LockSupport.parkNanos(this, PAUSE_NANOS);
         }
