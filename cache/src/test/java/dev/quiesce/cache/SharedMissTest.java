@@ -134,7 +134,9 @@ class SharedMissTest extends WithCache {
         hangs.release();
     }
 
+    /** It has a time limit of its own, since the test's cannot interrupt a {@code join}. */
     private CompletableFuture<Resource> readAsync(String key) {
-        return cache.readAsync(key, CompletableFuture::completedFuture);
+        CompletableFuture<Resource> read = cache.readAsync(key, CompletableFuture::completedFuture);
+        return read.orTimeout(Eventually.PATIENCE.toSeconds(), TimeUnit.SECONDS);
     }
 }

@@ -31,9 +31,13 @@ public class TurnAgainstUpdate extends Duel {
     @SuppressWarnings("this-escape") // pick touches only the superclass.
     private final Turn turn = pick(Turn.values());
 
-    private final VirtualThreadSeats<ThreadSeat> seats = new VirtualThreadSeats<>(() -> new ThreadSeat() {});
+    private final VirtualThreadSeats<ThreadSeat> seats = newSeats();
     private final AtomicBoolean released = new AtomicBoolean();
     private @Nullable ThreadSeat cache;
+
+    private static VirtualThreadSeats<ThreadSeat> newSeats() {
+        return new VirtualThreadSeats<>(() -> new ThreadSeat() {});
+    }
 
     @Actor
     public void borrower() {
