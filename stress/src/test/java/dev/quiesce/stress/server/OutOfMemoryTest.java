@@ -38,7 +38,7 @@ class OutOfMemoryTest {
         tripwired = child(directory.resolve("tripwired")).start(Tripwired.class, EachAllocation.class.getName());
         for (Subject subject : Subject.values()) {
             ChildJvm small =
-                    child(directory.resolve(subject.name())).with("-Xmx4m", "-XX:-UseTLAB", "-XX:MarkSweepDeadRatio=0");
+                    child(directory.resolve(subject.name())).with("-Xmx8m", "-XX:-UseTLAB", "-XX:MarkSweepDeadRatio=0");
             FULL.put(subject, small.start(FullHeap.class, subject.name()));
         }
     }
