@@ -18,7 +18,8 @@ commas() {
 libraries=($(libraries_of .))
 
 # For a second build of code that `mvn verify` checks. None of these changes a jar.
-unchecked=(-DskipTests -Dspotless.check.skip -Derrorprone.options=-XepDisableAllChecks -Dnullaway.options=-Xep:NullAway:OFF)
+unlinted=(-Dspotless.check.skip -Derrorprone.options=-XepDisableAllChecks -Dnullaway.options=-Xep:NullAway:OFF)
+unchecked=(-DskipTests "${unlinted[@]}")
 
 work=$(mktemp -d)
 output=$work/output
