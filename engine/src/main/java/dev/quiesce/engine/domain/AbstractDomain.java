@@ -7,6 +7,7 @@ import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.engine.background.Chore;
 import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.dispose.Entries;
@@ -92,7 +93,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
         @Nullable S[] index = threadIndex;
         Headroom.require(index);
         S seat = ThreadTable.findFast(index, threadMask, current);
-        if (seat == null) {
+        if (seat == null && !Threads.isVirtual(current)) {
             refreshThreadIndex();
         }
         return seat;

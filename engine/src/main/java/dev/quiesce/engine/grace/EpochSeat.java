@@ -33,6 +33,11 @@ public final class EpochSeat extends ReaderSeat {
 
     /** Finds, adds or borrows the current thread's seat, and opens a section in it. */
     public static EpochSeat enterSlowly(Readers<EpochSeat> readers, Thread current) {
+        EpochSeat loan = Threads.isVirtual(current) ? readers.tryBorrowFindable(current) : null;
+        return loan != null ? loan.confirmLoan() : findOrAddAndEnter(readers, current);
+    }
+
+    private static EpochSeat findOrAddAndEnter(Readers<EpochSeat> readers, Thread current) {
         EpochSeat seat = Threads.isVirtual(current) ? readers.find(current) : readers.own(current);
         if (seat == null) {
             return readers.borrowFindable(current).confirmLoan();

@@ -59,6 +59,11 @@ public final class Readers<S extends ReaderSeat> {
         return pool.borrowFindable(virtual);
     }
 
+    /** As {@link #borrowFindable}, with no need to ask {@link #find} first. If this returns null, do ask. */
+    public @Nullable S tryBorrowFindable(Thread virtual) {
+        return pool.tryBorrowFindable(virtual);
+    }
+
     /**
      * Returns the seats to scan, in an array that the caller must not change. A reader that is missing joined with a
      * fence after this call began, and so sees all that was unlinked before it.

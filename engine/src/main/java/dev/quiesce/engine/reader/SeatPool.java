@@ -70,6 +70,18 @@ final class SeatPool<S extends ReaderSeat> {
         return borrowOverflow(virtual, Threads.id(virtual));
     }
 
+    /** The usual case of {@link #find} and {@link #borrowFindable} in one step. Returns null if it is not that case. */
+    @Nullable
+    S tryBorrowFindable(Thread virtual) {
+        S seat = cells.get(home(virtual));
+        // A free cell and an empty overflow leave no place in which the thread could have a findable seat.
+        if (seat == null || overflowSize.get() != 0 || !seat.tryBorrow()) {
+            return null;
+        }
+        seat.owner = virtual;
+        return seat;
+    }
+
     /** Returns the findable seat of the current, virtual thread. */
     @Nullable
     S find(Thread virtual) {
