@@ -60,11 +60,13 @@ public final class Fences {
         thread.getStackTrace();
     }
 
-    /** Returns whether {@link #sample} reaches the thread: a subclass may override the method that it calls. */
+    /** Returns whether {@link #sample} reaches the thread: a subclass may override it, or a security manager refuse. */
+    @SuppressWarnings("removal") // From JDK 24 there is never a security manager.
     public static boolean canSample(Thread thread) {
         try {
             Class<?> type = thread.getClass();
             return !Threads.isVirtual(thread)
+                    && System.getSecurityManager() == null
                     && (type == Thread.class || type.getMethod("getStackTrace").getDeclaringClass() == Thread.class);
         } catch (NoSuchMethodException | RuntimeException | LinkageError | VirtualMachineError unknown) {
             return false; // A reader asks this in the middle of entering, and must not fail there.

@@ -2,6 +2,7 @@ package dev.quiesce.stress.server;
 
 import static java.util.stream.Collectors.toMap;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
@@ -10,6 +11,7 @@ import dev.quiesce.engine.fence.Exemption;
 import dev.quiesce.snapshot.SnapshotGuard;
 import dev.quiesce.snapshot.Storage;
 import java.nio.file.Path;
+import java.security.Permission;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -29,6 +31,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Whom the published classes sample, and what the JVM does for it, as HotSpot's own log tells. */
 class HandshakeTest {
     private static final boolean HAS_HANDSHAKES = Runtime.version().feature() >= 21;
+    private static final boolean ALLOWS_LATE_SECURITY_MANAGER =
+            Runtime.version().feature() == 17;
     private static final String SCENE = "scene ";
 
     /** Any safepoint but those that HotSpot takes for its own housekeeping. */
@@ -73,6 +77,12 @@ class HandshakeTest {
         assertSamples(0, "storage overriding");
     }
 
+    @Test
+    void underASecurityManagerThatCameLateAThreadKeepsItsFence() {
+        assumeTrue(ALLOWS_LATE_SECURITY_MANAGER, "only JDK 17 allows that with no flag");
+        assertSamples(0, "rcu secured");
+    }
+
     private static void assertSamples(long samples, String scene) {
         String log = logs.get(scene);
         assertEquals(
@@ -96,7 +106,24 @@ class HandshakeTest {
             }
             storage("storage exempt", Thread::new, WRITES);
             storage("storage overriding", Overriding::new, WRITES - 1);
+            if (ALLOWS_LATE_SECURITY_MANAGER) {
+                System.out.println(SCENE + "securing");
+                forbidStackTraces();
+                domain("rcu", " secured", Thread::new, Exemption.READS_TO_EARN);
+            }
             System.out.println(SCENE + "exit");
+        }
+
+        @SuppressWarnings("removal")
+        private static void forbidStackTraces() {
+            System.setSecurityManager(new SecurityManager() {
+                @Override
+                public void checkPermission(Permission permission) {
+                    if (permission.getName().equals("getStackTrace")) {
+                        throw new SecurityException("No stack traces");
+                    }
+                }
+            });
         }
 
         private static void domain(String strategy, String scene, ThreadFactory threads, int reads)
