@@ -193,6 +193,11 @@ class OutOfMemoryTest {
             return true;
         } catch (OutOfMemoryError expected) {
             return false;
+        } catch (InternalError wrapped) { // How JDK 17 reports that it had no memory to link a step's lambda.
+            if (wrapped.getCause() instanceof OutOfMemoryError) {
+                return false;
+            }
+            throw wrapped;
         }
     }
 
