@@ -14,9 +14,11 @@ import dev.quiesce.Reloadable;
 import dev.quiesce.Retained;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
+import dev.quiesce.engine.base.OutOfLine;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.IntConsumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -63,7 +65,8 @@ class ReloadableFaultsTest {
             };
             IntConsumer retain = level -> current.retain().close();
             for (IntConsumer work : List.of(write, retain)) {
-                work.accept(LEVELS); // A class that overflows as it is initialized stays broken.
+                // A class that overflows as it is initialized stays broken.
+                outOfLine(work, LEVELS);
                 shallow.run(() -> overflowAndUnwind(work));
                 assertEquals(0, current.retainCount());
             }
@@ -87,12 +90,21 @@ class ReloadableFaultsTest {
         }
         try {
             if (level < LEVELS) {
-                work.accept(level);
+                outOfLine(work, level);
             }
         } catch (StackOverflowError expected) {
             // The test looks at what it left behind.
         }
         return level;
+    }
+
+    /** Inlined, the work would have its room checked on entry to the recursion, and so never overflow. */
+    private static void outOfLine(IntConsumer work, int level) {
+        BiFunction<IntConsumer, Integer, IntConsumer> accept = (same, at) -> {
+            same.accept(at);
+            return same;
+        };
+        OutOfLine.call(accept, work, level);
     }
 
     /** The domain sees only a wrapper, which must count as the closeable that it stands for. */
