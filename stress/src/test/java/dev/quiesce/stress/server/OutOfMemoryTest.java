@@ -248,6 +248,9 @@ class OutOfMemoryTest {
                 for (int round = 0; round < SPARES.length; round++) {
                     spares[round] = null;
                     for (Action step : steps) {
+                        if (SPARES[round] == 0) {
+                            survives(fill); // What was let go since the last time could be room enough for a step.
+                        }
                         failures += survives(step) ? 0 : 1;
                     }
                 }
