@@ -29,7 +29,8 @@ import org.jspecify.annotations.Nullable;
  * guard, at the price of two fences, and holds up nothing between its guards.
  *
  * <p>Without a {@link ReclaimerThread}, whichever thread lets go of a value last disposes of it, and that may be a
- * reader. What a disposer throws goes to the failure handler. Null is a value, and is never disposed. Any thread may call any method.
+ * reader. What a disposer throws goes to the failure handler. Null is a value, and is never disposed. Any thread may call
+ * any method.
  *
  * @param <T> the type of value
  */
@@ -178,8 +179,8 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
     /**
      * Empties every thread's cache and lets go of the current value. Never waits for a reader: an open guard stays
      * valid, and its value is disposed when it closes. A second call only disposes of what a guard had no stack or
-     * memory left for. Without a reclaimer thread
-     * it runs disposers, and waits for any that a sweep is running, so hold no lock that they need.
+     * memory left for. Without a reclaimer thread it runs disposers, and waits for any that a sweep is running, so hold
+     * no lock that they need.
      *
      * <p>This must not race with a load, which has no fence to make itself seen. Stop the loads first.
      */
@@ -208,6 +209,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
                 caches.keepNothing();
             } finally {
                 last.release();
+                sweeps.releaseLeftBehind();
             }
             someLeft = sweeps.sweep();
             sweeps.awaitOthers();

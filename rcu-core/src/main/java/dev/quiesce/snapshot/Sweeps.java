@@ -53,6 +53,9 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
 
     private volatile long sampledAtNanos = System.nanoTime() - SAMPLE_EVERY_NANOS;
 
+    /** Set for good once {@link #releaseLeftBehind} has failed. Pairs with the sweep that its caller then asks for. */
+    private volatile boolean takesLeftBehind;
+
     Sweeps(String name, String owner, DomainOptions options, Caches<T> caches, Values<T> values) {
         this.owner = owner;
         this.caches = caches;
@@ -83,7 +86,7 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
     /** Does what an update can afford to, and returns whether there may be more. Never throws. */
     boolean afterUpdate() {
         try {
-            caches.releaseLeftBehind();
+            releaseLeftBehind();
             if (!Headroom.fitsDisposers()) {
                 return true;
             }
@@ -97,6 +100,19 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
             return !caches.findStale().isEmpty() || values.anyDeferred(); // There may have been no memory to wake us.
         } catch (VirtualMachineError failure) {
             return true; // To throw would tell the caller that it still owns the new value.
+        }
+    }
+
+    /**
+     * Releases what virtual threads have left behind, for an update or close. A sweep does so only after this has failed:
+     * if it won the race, the update and the guard's close could both return before the value was disposed.
+     */
+    void releaseLeftBehind() {
+        try {
+            caches.releaseLeftBehind();
+        } catch (VirtualMachineError failure) {
+            takesLeftBehind = true;
+            throw failure;
         }
     }
 
@@ -115,7 +131,9 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
     boolean sweep() {
         boolean outermost = sweeping.add(Thread.currentThread());
         try {
-            caches.releaseLeftBehind();
+            if (takesLeftBehind) {
+                caches.releaseLeftBehind();
+            }
             caches.releaseDead();
             evictIdle(caches.findStale().stream().filter(this::mayEvict).toList());
             values.endDeferred();
