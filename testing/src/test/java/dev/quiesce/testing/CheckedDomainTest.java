@@ -20,6 +20,7 @@ import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Stall;
 import dev.quiesce.contract.Worker;
 import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -51,6 +52,24 @@ class CheckedDomainTest {
             withExecutor.retire(source.getAndSet(null));
             assertSame(Thread.currentThread(), resource.disposedBy());
         }
+    }
+
+    @Test
+    void objectThatOnlyGuardsHoldSurvivesACollection() {
+        AtomicReference<Object> link = new AtomicReference<>(new Object());
+        WeakReference<Object> weak = new WeakReference<>(link.get());
+        try (Guard first = domain.enter();
+                Guard second = domain.enter()) {
+            first.protect(link);
+            second.protect(link);
+            link.set(null);
+            System.gc();
+            assertFalse(weak.refersTo(null));
+        }
+        eventually("it is collected once they have closed", () -> {
+            System.gc();
+            return weak.refersTo(null);
+        });
     }
 
     @ParameterizedTest

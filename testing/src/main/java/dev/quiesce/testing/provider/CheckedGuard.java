@@ -61,7 +61,7 @@ final class CheckedGuard implements Guard {
         domain.step("before protect");
         while (true) {
             T value = read.get();
-            hold(slot, value == null ? null : new Identity(value));
+            hold(slot, value == null ? null : new Hold(value));
 
             // Only a retirement that came before the second load, and still stands after it, shows a fault. Other
             // objects than resources go unchecked: the link of an unlinked node may rightly lead to a retired one.
@@ -89,15 +89,15 @@ final class CheckedGuard implements Guard {
         long handle;
         do {
             handle = read.getAsLong();
-            hold(place, handle);
+            hold(place, new Hold(handle));
         } while (read.getAsLong() != handle);
         domain.step("after protectHandle");
         return handle;
     }
 
     /** What the number held goes before the second load, as it may under hazard pointers. */
-    private void hold(long slot, @Nullable Object key) {
-        domain.disposals.run(domain.ledger.hold(this, slot, key == null ? null : new Hold(key)));
+    private void hold(long slot, @Nullable Hold hold) {
+        domain.disposals.run(domain.ledger.hold(this, slot, hold));
     }
 
     private static long numbered(int slot) {

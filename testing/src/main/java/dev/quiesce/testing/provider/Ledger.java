@@ -46,8 +46,18 @@ final class Ledger {
         private final Object key;
         private final List<Retirement> heldUp = new ArrayList<>();
 
-        Hold(Object key) {
-            this.key = key;
+        /** Keeps the key from being cleared, after which it would equal no other. */
+        @SuppressWarnings("unused")
+        private final @Nullable Object object;
+
+        Hold(Object object) {
+            this.key = new Identity(object);
+            this.object = object;
+        }
+
+        Hold(long handle) {
+            this.key = handle;
+            this.object = null;
         }
     }
 
