@@ -137,7 +137,8 @@ interface WaitingContract {
 
     @Test
     default void barrierDoesNotWaitForWhatIsRetiredAfterIt(Fixture fixture) {
-        ReclamationDomain domain = fixture.domain();
+        // Parked behind the lock of a background pass, the waiter would look blocked before its barrier had begun.
+        ReclamationDomain domain = fixture.domain(MANUAL);
         Stall earlier = fixture.stall(domain);
         Worker.Step<Void> waiter =
                 fixture.worker("waiter").start(domain::barrier).assertBlocked();

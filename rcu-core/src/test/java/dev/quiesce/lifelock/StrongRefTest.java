@@ -44,17 +44,17 @@ class StrongRefTest {
     @Test
     void handedOffReferenceOutlivesItsThreadAndClosesOnceAnywhere() throws InterruptedException {
         Retained<String> handed;
-        try (Worker sender = new Worker("sender")) {
-            handed = sender.call(() -> {
-                try (StrongRef<String> held = weak.lock()) {
-                    Retained<String> moved = held.handOff();
-                    assertThrows(IllegalStateException.class, held::get);
-                    assertFalse(lock.close(Duration.ZERO), "The sender may wait for it");
-                    return moved;
-                }
-            });
-        }
-        try (CapturedLog log = new CapturedLog()) {
+        try (CapturedLog log = new CapturedLog()) { // The one warning may come from the sender's own close.
+            try (Worker sender = new Worker("sender")) {
+                handed = sender.call(() -> {
+                    try (StrongRef<String> held = weak.lock()) {
+                        Retained<String> moved = held.handOff();
+                        assertThrows(IllegalStateException.class, held::get);
+                        assertFalse(lock.close(Duration.ZERO), "The sender may wait for it");
+                        return moved;
+                    }
+                });
+            }
             while (log.count("all were handed off") == 0) {
                 assertFalse(lock.close(Duration.ofMillis(10)));
             }
