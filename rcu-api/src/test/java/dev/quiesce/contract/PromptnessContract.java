@@ -5,16 +5,12 @@ import static dev.quiesce.contract.Checks.assertAtMost;
 import static dev.quiesce.contract.Checks.retireNew;
 import static dev.quiesce.contract.Eventually.eventually;
 import static dev.quiesce.contract.Fixture.MANUAL;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
-import java.util.List;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
@@ -60,12 +56,7 @@ interface PromptnessContract {
 
     @Test
     default void backgroundThreadIsADaemonThatComesAndGoesWithTheGarbage(Fixture fixture) {
-        String name = "prompt-" + UUID.randomUUID();
-        ReclamationDomain domain = fixture.domain(DomainOptions.defaults().withName(name));
-        domain.lease().close();
-        domain.reclaim();
-        assertEquals(List.of(), threadsOf(name));
-
+        ReclamationDomain domain = fixture.domain();
         Stall stall = fixture.stall(domain);
         stall.end();
         stall.resource().awaitDisposal();
@@ -77,24 +68,17 @@ interface PromptnessContract {
 
     @Test
     default void withoutBackgroundReclaimOnlyCallersDispose(Fixture fixture) throws InterruptedException {
-        String name = "manual-" + UUID.randomUUID();
-        ReclamationDomain domain = fixture.domain(MANUAL.withName(name));
+        ReclamationDomain domain = fixture.domain(MANUAL);
         Stall stall = fixture.stall(domain);
         CompletableFuture<Void> barrier = domain.barrierAsync();
         assertFalse(domain.barrier(BRIEFLY));
         assertFalse(domain.close(BRIEFLY));
         stall.end();
-        assertEquals(List.of(), threadsOf(name));
+        Thread.sleep(50); // Time for a thread that should not be there to dispose.
         assertFalse(barrier.isDone());
 
         domain.close();
         assertSame(Thread.currentThread(), stall.resource().disposedBy());
         assertTrue(barrier.isDone());
-    }
-
-    private static List<Thread> threadsOf(String domainName) {
-        return Thread.getAllStackTraces().keySet().stream()
-                .filter(thread -> thread.getName().contains(domainName))
-                .toList();
     }
 }

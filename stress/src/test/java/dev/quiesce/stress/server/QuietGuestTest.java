@@ -87,6 +87,11 @@ class QuietGuestTest {
     }
 
     @Test
+    void readingAloneStartsNoThread() throws Exception {
+        assertEquals("", quietChild().inThisFenceMode().start(OnlyReads.class).output());
+    }
+
+    @Test
     void badFenceSettingIsNamedWithTheValuesAllowedEveryTime() throws Exception {
         assertEquals(
                 "",
@@ -184,6 +189,22 @@ class QuietGuestTest {
                     }
                 }
             }
+            assertEquals(before, threads.getTotalStartedThreadCount());
+        }
+    }
+
+    static final class OnlyReads {
+        public static void main(String[] args) {
+            ThreadMXBean threads = ManagementFactory.getThreadMXBean();
+            long before = threads.getTotalStartedThreadCount();
+            for (Subject subject : Subject.values()) {
+                Shared<Resource> neverClosed = subject.share(new Resource());
+                neverClosed.read(Resource::use);
+                assertEquals(before, threads.getTotalStartedThreadCount(), subject.name());
+            }
+            ReclamationDomain domain = Rcu.defaultDomain();
+            domain.lease().close();
+            domain.reclaim();
             assertEquals(before, threads.getTotalStartedThreadCount());
         }
     }
