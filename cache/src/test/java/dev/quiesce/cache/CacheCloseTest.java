@@ -107,6 +107,7 @@ class CacheCloseTest extends WithCache {
         Resource other = read("b");
         CompletableFuture<Void> disposed = cache.invalidate("a");
         assertRefused(() -> read("a"), "Retained", "dropped");
+        awaitDone(disposed);
         assertTrue(disposed.isCompletedExceptionally());
         assertRefused(cache::close, "Retained", "dropped");
         source.loaded.get(0).use();

@@ -104,15 +104,19 @@ class SharedMissTest extends WithCache {
         Duration wait = Duration.ofMillis(500);
         useCache(builder -> builder.maximumWait(wait).executor(tasks::add));
         goOffline();
+        CountDownLatch loaded = new CountDownLatch(1);
         CountDownLatch slowUse = new CountDownLatch(1);
+        Daemons.TIMER.execute(() -> Eventually.await(loaded)); // No limit expires before the load has ended.
         CompletableFuture<Resource> leader = readAsync("key");
         CompletableFuture<Resource> first = readAsync("key");
         CompletableFuture<Resource> slow = cache.readAsync("key", value -> {
+            loaded.countDown();
             Eventually.await(slowUse);
             return CompletableFuture.completedFuture(value);
         });
         CompletableFuture<Resource> last = readAsync("key");
         worker().start(tasks.remove()::run);
+        Eventually.await(loaded);
         assertThrows(TimeoutException.class, () -> first.get(wait.toMillis() + 100, TimeUnit.MILLISECONDS));
         slowUse.countDown();
         Stream.of(first, slow, last).forEach(follower -> assertSame(leader.join(), follower.join()));

@@ -70,29 +70,19 @@ class BackgroundServiceTest {
 
     static final class ManySubjects {
         private static final InheritableThreadLocal<String> REQUEST = new InheritableThreadLocal<>();
+        private static final List<Subject> THREADED = List.copyOf(EnumSet.complementOf(EnumSet.of(Subject.LIFE_LOCK)));
 
         public static void main(String[] args) {
             REQUEST.set("The first caller's");
             ThreadMXBean counts = ManagementFactory.getThreadMXBean();
-            List<Shared<Resource>> subjects = new ArrayList<>();
-            List<Resource> replaced = new ArrayList<>();
-            List<Subject> threaded = List.copyOf(EnumSet.complementOf(EnumSet.of(Subject.LIFE_LOCK)));
-            int before;
-            try (Worker reader = new Worker("reader")) {
-                counts.resetPeakThreadCount();
-                before = counts.getThreadCount();
-                for (int index = 0; index < 200; index++) {
-                    replaced.add(new Resource());
-                    Shared<Resource> shared =
-                            threaded.get(index % threaded.size()).share(replaced.get(index));
-                    AutoCloseable guard = reader.call(shared::acquire);
-                    shared.replace(new Resource());
-                    reader.run(guard::close);
-                    subjects.add(shared);
-                }
-            }
-            replaced.forEach(Resource::awaitDisposal);
-            assertAtMost(4, counts.getPeakThreadCount() - before, "background threads");
+            // A step that loads classes can take long enough to count as blocked, so the first few are not counted.
+            giveWorkTo(THREADED.size()).forEach(Shared::close);
+            eventually("the first threads end", () -> threads().isEmpty());
+
+            counts.resetPeakThreadCount();
+            int others = counts.getThreadCount() + 1; // With the reader.
+            List<Shared<Resource>> subjects = giveWorkTo(200);
+            assertAtMost(4, counts.getPeakThreadCount() - others, "background threads");
             assertTrue(threads().stream().allMatch(Thread::isDaemon));
             eventually("the idle threads end", () -> threads().isEmpty());
 
@@ -103,6 +93,25 @@ class BackgroundServiceTest {
             }
             assertEquals(List.of(), threads(), "threads after the only busy domain has closed");
             subjects.forEach(Shared::close);
+        }
+
+        /** Returns so many subjects, once each has disposed of a value that was replaced under a reader. */
+        private static List<Shared<Resource>> giveWorkTo(int count) {
+            List<Shared<Resource>> subjects = new ArrayList<>();
+            List<Resource> replaced = new ArrayList<>();
+            try (Worker reader = new Worker("reader")) {
+                for (int index = 0; index < count; index++) {
+                    replaced.add(new Resource());
+                    Shared<Resource> shared =
+                            THREADED.get(index % THREADED.size()).share(replaced.get(index));
+                    AutoCloseable guard = reader.call(shared::acquire);
+                    shared.replace(new Resource());
+                    reader.run(guard::close);
+                    subjects.add(shared);
+                }
+            }
+            replaced.forEach(Resource::awaitDisposal);
+            return subjects;
         }
     }
 
@@ -123,13 +132,18 @@ class BackgroundServiceTest {
                 domain.barrier(); // A call that reclaims still works.
                 resource.assertDisposedOnce();
 
-                blockers.forEach(Blocker::release);
+                // Before any is released: the JVM still counts a worker that has left, while another is hired.
+                assertEquals(64 + 1, counts.getPeakThreadCount() - before, "workers and the timer");
+
+                // Those that have not begun go first, or freed workers could block on them and warn again.
+                for (int index = blockers.size() - 1; index >= 0; index--) {
+                    blockers.get(index).release();
+                }
                 blockers.forEach(Resource::awaitDisposal);
                 eventually("the idle threads end", () -> threads().isEmpty());
                 assertEquals(warning, log.awaitOnly("WARN"));
                 System.out.println(warning);
             }
-            assertEquals(64 + 1, counts.getPeakThreadCount() - before, "workers and the timer");
         }
     }
 

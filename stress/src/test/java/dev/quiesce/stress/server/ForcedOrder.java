@@ -18,7 +18,6 @@ import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.fence.Exemption;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.snapshot.ReclaimerThread;
-import dev.quiesce.snapshot.SnapshotGuard;
 import dev.quiesce.snapshot.Storage;
 import dev.quiesce.stress.Mode;
 import dev.quiesce.stress.twin.Edit;
@@ -56,7 +55,8 @@ enum ForcedOrder {
         @Override
         void play(Duration patience) {
             Resource second = new Resource();
-            Storage<Resource> storage = new Storage<>(new Resource(), Resource::close, new ReclaimerThread());
+            // Null is never disposed. A disposer that was slow would ask for a sweep, and so save the twin.
+            Storage<Resource> storage = new Storage<>(null, Resource::close, new ReclaimerThread());
             Worker firstReader = readerOf(storage);
             Interlude.next(firstReader::close);
             Interlude.next(() -> {
@@ -145,11 +145,7 @@ enum ForcedOrder {
     /** Returns a live, idle thread that has the current value in its cache. */
     private static Worker readerOf(Storage<Resource> storage) {
         Worker reader = new Worker("reader");
-        reader.run(() -> {
-            try (SnapshotGuard<Resource> guard = storage.load()) {
-                guard.get().use();
-            }
-        });
+        reader.run(() -> storage.load().close());
         return reader;
     }
 
