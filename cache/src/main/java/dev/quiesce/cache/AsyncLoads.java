@@ -68,7 +68,7 @@ final class AsyncLoads<K, V> {
     void outdate(K key) {
         Miss miss = running.get(key);
         if (miss != null) {
-            miss.outdated = true;
+            miss.outdated = true; // Pairs with follow: a read that starts after the invalidation sees this.
         }
     }
 
@@ -129,7 +129,7 @@ final class AsyncLoads<K, V> {
 
         <R extends @Nullable Object> CompletableFuture<R> follow(
                 Function<Reloadable<V>, CompletableFuture<R>> hold, Supplier<CompletableFuture<R>> retry) {
-            if (outdated) {
+            if (outdated) { // Pairs with outdate.
                 return await(ended).thenCompose(none -> retry.get());
             }
             return await(pinned).thenCompose(entry -> {

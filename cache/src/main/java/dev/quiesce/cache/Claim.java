@@ -124,8 +124,8 @@ final class Claim<K, V> {
     private void makeRoom(boolean escalating) {
         givenUpOn += escalating ? 1 : 0;
         List<Entry<K, V>> departing = table.departing();
-        int held = (int) departing.stream().filter(this::isStuck).count();
-        int stuck = Math.min(departing.size(), held + givenUpOn);
+        int seenStuck = (int) departing.stream().filter(this::isStuck).count();
+        int stuck = Math.min(departing.size(), seenStuck + givenUpOn);
         int wanted = table.shortfall(stuck);
         if (wanted <= 0) {
             return;

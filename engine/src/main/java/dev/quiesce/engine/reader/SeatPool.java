@@ -75,6 +75,7 @@ final class SeatPool<S extends ReaderSeat> {
     S tryBorrowFindable(Thread virtual) {
         S seat = cells.get(home(virtual));
         // A free cell and an empty overflow leave no place in which the thread could have a findable seat.
+        // The count pairs with this thread's own borrowOverflow; other threads' entries only send it the long way.
         if (seat == null || overflowSize.get() != 0 || !seat.tryBorrow()) {
             return null;
         }
