@@ -5,7 +5,7 @@
 
   <groupId>dev.quiesce</groupId>
   <artifactId>quiesce</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <name>Quiesce</name>
   <description>Safe deferred reclamation for Java: RCU, hazard pointers and epochs behind one API.</description>
@@ -29,7 +29,7 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
+    <project.build.outputTimestamp>2026-12-25T00:00:00Z</project.build.outputTimestamp>
     <maven.build.timestamp.format>yyyyMMdd-HHmmss</maven.build.timestamp.format>
     <errorprone.version>2.42.0</errorprone.version>
     <slf4j.version>2.0.17</slf4j.version>

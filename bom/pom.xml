@@ -6,7 +6,7 @@
   <!-- It has no parent, whose versions of JUnit and SLF4J would reach every project that imports it. -->
   <groupId>dev.quiesce</groupId>
   <artifactId>bom</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <name>Quiesce BOM</name>
   <description>Gives all of Quiesce's jars one version, which they need.</description>

@@ -6,7 +6,7 @@
   <parent>
     <groupId>dev.quiesce</groupId>
     <artifactId>quiesce</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>engine</artifactId>
