@@ -2,18 +2,10 @@
 @SuppressWarnings("module") // The modules that may read it are built after it.
 module dev.quiesce.engine {
     requires transitive dev.quiesce;
-    requires org.slf4j;
     requires static com.google.errorprone.annotations;
     requires static jdk.jfr;
     requires static org.jspecify;
 
-    exports dev.quiesce.engine.background to
-            dev.quiesce.rcu;
-    exports dev.quiesce.engine.base to
-            dev.quiesce.rcu,
-            dev.quiesce.hazptr,
-            dev.quiesce.epoch,
-            dev.quiesce.gc;
     exports dev.quiesce.engine.diagnosis to
             dev.quiesce.rcu,
             dev.quiesce.epoch,

@@ -1,5 +1,5 @@
 /** The contracts that every Quiesce reclamation strategy meets. */
-@SuppressWarnings("module") // The engine is built after this one.
+@SuppressWarnings("module") // The modules that may read its support are built after this one.
 module dev.quiesce {
     requires org.slf4j;
     requires static com.google.errorprone.annotations;
@@ -11,6 +11,20 @@ module dev.quiesce {
             dev.quiesce.engine,
             dev.quiesce.hazptr,
             dev.quiesce.epoch;
+    exports dev.quiesce.support.background to
+            dev.quiesce.engine,
+            dev.quiesce.rcu,
+            dev.quiesce.collections,
+            dev.quiesce.cache;
+    exports dev.quiesce.support.base to
+            dev.quiesce.engine,
+            dev.quiesce.rcu,
+            dev.quiesce.hazptr,
+            dev.quiesce.epoch,
+            dev.quiesce.gc,
+            dev.quiesce.collections,
+            dev.quiesce.cache,
+            dev.quiesce.testing;
 
     uses dev.quiesce.spi.ReclamationProvider;
 }

@@ -2,14 +2,14 @@ package dev.quiesce.epoch;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
-import dev.quiesce.engine.base.Misuse;
-import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.domain.AbstractDomain;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.grace.EpochGuard;
 import dev.quiesce.engine.grace.EpochSeat;
 import dev.quiesce.engine.grace.GracePeriods;
 import dev.quiesce.engine.reader.BoundGuard;
+import dev.quiesce.support.base.Misuse;
+import dev.quiesce.support.base.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,9 +1,9 @@
 package dev.quiesce.epoch;
 
 import com.google.errorprone.annotations.MustBeClosed;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Misuse;
 import dev.quiesce.engine.grace.EpochSeat;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Misuse;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,7 +1,7 @@
 package dev.quiesce.epoch;
 
 import com.google.errorprone.annotations.CheckReturnValue;
-import dev.quiesce.engine.base.Handles;
+import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.Optional;

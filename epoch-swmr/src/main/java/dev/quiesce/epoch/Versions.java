@@ -2,9 +2,9 @@ package dev.quiesce.epoch;
 
 import dev.quiesce.Disposer;
 import dev.quiesce.Retained;
-import dev.quiesce.engine.base.Handles;
-import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.support.base.Handles;
+import dev.quiesce.support.base.Headroom;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;

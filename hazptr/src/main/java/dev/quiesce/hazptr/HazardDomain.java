@@ -4,12 +4,12 @@ import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
 import dev.quiesce.HazptrDomain;
 import dev.quiesce.HazptrOwner;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.domain.AbstractDomain;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.reader.BoundGuard;
 import dev.quiesce.engine.retire.Thresholds;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Threads;
 import org.jspecify.annotations.Nullable;
 
 /**

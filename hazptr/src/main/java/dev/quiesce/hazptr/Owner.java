@@ -3,7 +3,7 @@ package dev.quiesce.hazptr;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.HazptrOwner;
-import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.support.base.Misuse;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;

@@ -1,8 +1,8 @@
 package dev.quiesce.lifelock;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.diagnosis.StallWatch;
+import dev.quiesce.support.base.Threads;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;

@@ -1,7 +1,7 @@
 package dev.quiesce.lifelock;
 
 import dev.quiesce.Retained;
-import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.support.base.Headroom;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 

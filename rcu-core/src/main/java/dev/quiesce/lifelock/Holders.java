@@ -1,9 +1,9 @@
 package dev.quiesce.lifelock;
 
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.engine.reader.ThreadTable;
 import dev.quiesce.engine.reader.VirtualThreadSeats;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

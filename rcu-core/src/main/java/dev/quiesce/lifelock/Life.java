@@ -3,10 +3,10 @@ package dev.quiesce.lifelock;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.engine.base.Handles;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.base.Wait;
+import dev.quiesce.support.base.Handles;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Threads;
+import dev.quiesce.support.base.Wait;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;

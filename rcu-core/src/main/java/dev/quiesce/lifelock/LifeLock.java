@@ -3,8 +3,8 @@ package dev.quiesce.lifelock;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.engine.base.Handles;
 import dev.quiesce.engine.domain.Rehearsal;
+import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
-import dev.quiesce.engine.base.Misuse;
-import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.engine.dispose.Disposals;
 import dev.quiesce.engine.domain.Rehearsal;
+import dev.quiesce.support.base.Misuse;
+import dev.quiesce.support.base.Wait;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;

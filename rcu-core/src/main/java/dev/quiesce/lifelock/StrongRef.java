@@ -1,8 +1,8 @@
 package dev.quiesce.lifelock;
 
 import dev.quiesce.Retained;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Misuse;
 import org.jspecify.annotations.Nullable;
 
 /**

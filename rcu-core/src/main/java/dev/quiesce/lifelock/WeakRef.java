@@ -1,7 +1,7 @@
 package dev.quiesce.lifelock;
 
 import com.google.errorprone.annotations.MustBeClosed;
-import dev.quiesce.engine.base.Headroom;
+import dev.quiesce.support.base.Headroom;
 import org.jspecify.annotations.Nullable;
 
 /**

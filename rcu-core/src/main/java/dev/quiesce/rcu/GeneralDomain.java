@@ -2,11 +2,11 @@ package dev.quiesce.rcu;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
-import dev.quiesce.engine.base.Misuse;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.grace.EpochGuard;
 import dev.quiesce.engine.grace.EpochSeat;
 import dev.quiesce.engine.reader.BoundGuard;
+import dev.quiesce.support.base.Misuse;
 
 /**
  * RCU whose readers announce each section, and so need no thread management.

@@ -2,12 +2,12 @@ package dev.quiesce.rcu;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Misuse;
-import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.grace.SectionGuard;
 import dev.quiesce.engine.reader.BoundGuard;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Misuse;
+import dev.quiesce.support.base.Threads;
 
 /**
  * RCU whose readers announce quiescent states in place of sections.

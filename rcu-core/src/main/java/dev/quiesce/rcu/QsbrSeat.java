@@ -1,10 +1,10 @@
 package dev.quiesce.rcu;
 
-import dev.quiesce.engine.base.Handles;
-import dev.quiesce.engine.base.Misuse;
-import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.reader.ReaderSeat;
+import dev.quiesce.support.base.Handles;
+import dev.quiesce.support.base.Misuse;
+import dev.quiesce.support.base.Threads;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 

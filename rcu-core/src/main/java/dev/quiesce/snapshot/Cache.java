@@ -1,10 +1,10 @@
 package dev.quiesce.snapshot;
 
-import dev.quiesce.engine.base.Handles;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.OutOfLine;
 import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.engine.reader.ThreadSeat;
+import dev.quiesce.support.base.Handles;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.OutOfLine;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.function.BiFunction;

@@ -2,10 +2,10 @@ package dev.quiesce.snapshot;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.engine.reader.ThreadTable;
 import dev.quiesce.engine.reader.VirtualThreadSeats;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;

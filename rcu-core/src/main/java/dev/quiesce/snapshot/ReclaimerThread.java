@@ -3,11 +3,11 @@ package dev.quiesce.snapshot;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.diagnosis.FailureHandler;
-import dev.quiesce.engine.diagnosis.Log;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
+import dev.quiesce.support.base.Wait;
 import java.time.Duration;
 import java.util.List;
 import java.util.Queue;

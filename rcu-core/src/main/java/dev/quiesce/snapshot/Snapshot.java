@@ -1,6 +1,6 @@
 package dev.quiesce.snapshot;
 
-import dev.quiesce.engine.base.Handles;
+import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;

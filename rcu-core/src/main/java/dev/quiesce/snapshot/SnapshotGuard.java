@@ -1,7 +1,7 @@
 package dev.quiesce.snapshot;
 
 import dev.quiesce.Retained;
-import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.support.base.Misuse;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -3,13 +3,13 @@ package dev.quiesce.snapshot;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.engine.background.Chore;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.diagnosis.StallWatch;
 import dev.quiesce.engine.diagnosis.StallWatch.Report;
 import dev.quiesce.engine.fence.Fences;
+import dev.quiesce.support.background.Chore;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Threads;
+import dev.quiesce.support.base.Wait;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.Set;

@@ -3,8 +3,8 @@ package dev.quiesce.snapshot;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
-import dev.quiesce.engine.base.Headroom;
 import dev.quiesce.engine.dispose.Disposals;
+import dev.quiesce.support.base.Headroom;
 import java.util.IdentityHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.NonNull;

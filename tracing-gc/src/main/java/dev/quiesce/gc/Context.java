@@ -3,7 +3,6 @@ package dev.quiesce.gc;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
-import dev.quiesce.engine.base.Misuse;
 import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.gc.support.control.Collector;
 import dev.quiesce.gc.support.control.Safepoint;
@@ -16,6 +15,7 @@ import dev.quiesce.gc.support.world.Cell;
 import dev.quiesce.gc.support.world.Mutator;
 import dev.quiesce.gc.support.world.RootStack;
 import dev.quiesce.gc.support.world.World;
+import dev.quiesce.support.base.Misuse;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 

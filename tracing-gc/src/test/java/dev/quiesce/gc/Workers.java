@@ -2,7 +2,7 @@ package dev.quiesce.gc;
 
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
-import dev.quiesce.engine.base.Wait;
+import dev.quiesce.support.base.Wait;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.FutureTask;

@@ -102,9 +102,9 @@ class ArchitectureTest {
     }
 
     @Test
-    void examplesCollectionsAndTheCacheUseOnlyThePublicApi() {
+    void examplesUseOnlyThePublicApi() {
         noClasses()
-                .that(resideInAnyPackage("..examples..", "dev.quiesce.collections..", "dev.quiesce.cache"))
+                .that(resideInAnyPackage("..examples.."))
                 .should()
                 .dependOnClassesThat(INTERNAL)
                 .check(ALL);
@@ -124,15 +124,13 @@ class ArchitectureTest {
     /** What each package-info of the engine says, which rules out a cycle too. */
     @ParameterizedTest
     @CsvSource({
-        "base, base",
-        "diagnosis, base",
-        "fence, base diagnosis",
-        "background, base diagnosis",
-        "reader, base diagnosis fence",
-        "dispose, base diagnosis background",
-        "retire, base diagnosis fence background reader dispose",
-        "grace, base diagnosis fence background reader dispose retire",
-        "domain, base diagnosis fence background reader dispose retire"
+        "diagnosis, diagnosis",
+        "fence, diagnosis",
+        "reader, diagnosis fence",
+        "dispose, diagnosis",
+        "retire, diagnosis fence reader dispose",
+        "grace, diagnosis fence reader dispose retire",
+        "domain, diagnosis fence reader dispose retire"
     })
     void eachPackageOfTheEngineCallsOnlyThoseBelowIt(String caller, String callees) {
         String[] allowed = Stream.of((caller + " " + callees).split(" ", -1))

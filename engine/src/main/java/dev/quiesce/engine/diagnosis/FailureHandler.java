@@ -1,6 +1,7 @@
 package dev.quiesce.engine.diagnosis;
 
 import dev.quiesce.Disposer;
+import dev.quiesce.support.base.Log;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 

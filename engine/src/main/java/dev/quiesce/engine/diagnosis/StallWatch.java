@@ -1,6 +1,7 @@
 package dev.quiesce.engine.diagnosis;
 
-import dev.quiesce.engine.base.Wait;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Wait;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;

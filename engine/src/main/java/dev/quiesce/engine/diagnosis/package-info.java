@@ -1,4 +1,4 @@
-/** Owns what an operator sees: the log, events, failed disposers and stalls. May call base. */
+/** Owns what an operator sees: events, failed disposers and stalls. Calls no other package of the engine. */
 @NullMarked
 package dev.quiesce.engine.diagnosis;
 

@@ -1,12 +1,12 @@
 package dev.quiesce.engine.dispose;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.engine.background.Chore;
-import dev.quiesce.engine.background.Workers;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.base.Wait;
-import dev.quiesce.engine.diagnosis.Log;
+import dev.quiesce.support.background.Chore;
+import dev.quiesce.support.background.Workers;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
+import dev.quiesce.support.base.Wait;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;

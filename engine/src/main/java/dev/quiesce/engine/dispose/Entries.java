@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
 import dev.quiesce.Retirable;
-import dev.quiesce.engine.base.Handles;
 import dev.quiesce.support.Retired;
+import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.function.LongConsumer;

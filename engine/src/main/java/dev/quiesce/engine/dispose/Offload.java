@@ -1,6 +1,6 @@
 package dev.quiesce.engine.dispose;
 
-import dev.quiesce.engine.background.Workers;
+import dev.quiesce.support.background.Workers;
 import java.util.Map;
 import java.util.WeakHashMap;
 import java.util.concurrent.Executor;

@@ -1,7 +1,7 @@
 package dev.quiesce.engine.dispose;
 
-import dev.quiesce.engine.base.Handles;
 import dev.quiesce.support.Retired;
+import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;

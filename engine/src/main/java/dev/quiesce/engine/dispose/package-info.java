@@ -1,4 +1,4 @@
-/** Owns running disposers, and noticing those that block. May call base, diagnosis and background. */
+/** Owns running disposers, and noticing those that block. May call diagnosis. */
 @NullMarked
 package dev.quiesce.engine.dispose;
 

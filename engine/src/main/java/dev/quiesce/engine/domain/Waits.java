@@ -1,11 +1,11 @@
 package dev.quiesce.engine.domain;
 
-import dev.quiesce.engine.background.Chore;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Wait;
 import dev.quiesce.engine.dispose.Disposals;
 import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.engine.reader.Readers;
+import dev.quiesce.support.background.Chore;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Wait;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 

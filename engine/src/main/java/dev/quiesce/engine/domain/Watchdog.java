@@ -1,15 +1,15 @@
 package dev.quiesce.engine.domain;
 
 import dev.quiesce.DomainStats;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.engine.diagnosis.StallWatch;
 import dev.quiesce.engine.diagnosis.StallWatch.Report;
 import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.engine.reader.Readers;
 import dev.quiesce.engine.retire.Reclaimer;
 import dev.quiesce.engine.retire.Scanner;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;

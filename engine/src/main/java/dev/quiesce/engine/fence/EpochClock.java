@@ -1,6 +1,6 @@
 package dev.quiesce.engine.fence;
 
-import dev.quiesce.engine.base.Handles;
+import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.atomic.AtomicLong;

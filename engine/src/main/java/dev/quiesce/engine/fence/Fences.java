@@ -2,10 +2,10 @@ package dev.quiesce.engine.fence;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.support.FenceChoice;
 import dev.quiesce.support.FenceChoice.Outcome;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.atomic.AtomicBoolean;
 

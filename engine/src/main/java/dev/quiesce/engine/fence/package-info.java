@@ -1,4 +1,4 @@
-/** Owns the two halves of the store-load fence, and the epoch clock. May call base and diagnosis. */
+/** Owns the two halves of the store-load fence, and the epoch clock. May call diagnosis. */
 @NullMarked
 package dev.quiesce.engine.fence;
 

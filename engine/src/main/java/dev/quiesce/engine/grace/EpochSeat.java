@@ -1,10 +1,10 @@
 package dev.quiesce.engine.grace;
 
-import dev.quiesce.engine.base.Misuse;
-import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.engine.reader.Readers;
+import dev.quiesce.support.base.Misuse;
+import dev.quiesce.support.base.Threads;
 
 /** The seat of a reader that protects everything it can reach from when it enters. */
 @SuppressWarnings("unused")

@@ -2,7 +2,7 @@ package dev.quiesce.engine.reader;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
-import dev.quiesce.engine.base.Misuse;
+import dev.quiesce.support.base.Misuse;
 import org.jspecify.annotations.Nullable;
 
 /**

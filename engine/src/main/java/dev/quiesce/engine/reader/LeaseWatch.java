@@ -1,7 +1,7 @@
 package dev.quiesce.engine.reader;
 
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.diagnosis.Log;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.atomic.AtomicBoolean;
 

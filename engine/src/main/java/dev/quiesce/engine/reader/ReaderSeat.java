@@ -2,13 +2,13 @@ package dev.quiesce.engine.reader;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.engine.base.Handles;
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Misuse;
-import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.fence.Exemption;
 import dev.quiesce.engine.fence.Fences;
+import dev.quiesce.support.base.Handles;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Misuse;
+import dev.quiesce.support.base.Threads;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;

@@ -1,8 +1,8 @@
 package dev.quiesce.engine.reader;
 
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.engine.fence.EpochClock;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;

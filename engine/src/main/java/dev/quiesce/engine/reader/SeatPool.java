@@ -1,6 +1,6 @@
 package dev.quiesce.engine.reader;
 
-import dev.quiesce.engine.base.Threads;
+import dev.quiesce.support.base.Threads;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.quiesce.engine.reader;
 
-import dev.quiesce.engine.base.Handles;
-import dev.quiesce.engine.base.LeadingPadding;
+import dev.quiesce.support.base.Handles;
+import dev.quiesce.support.base.LeadingPadding;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;

@@ -2,8 +2,8 @@ package dev.quiesce.engine.reader;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Threads;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Threads;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicReference;

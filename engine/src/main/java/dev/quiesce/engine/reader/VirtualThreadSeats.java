@@ -2,7 +2,7 @@ package dev.quiesce.engine.reader;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.engine.base.Threads;
+import dev.quiesce.support.base.Threads;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Consumer;

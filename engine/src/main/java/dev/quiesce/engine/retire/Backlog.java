@@ -1,12 +1,12 @@
 package dev.quiesce.engine.retire;
 
-import dev.quiesce.engine.base.Handles;
 import dev.quiesce.engine.dispose.Disposals;
 import dev.quiesce.engine.dispose.RetiredList;
 import dev.quiesce.engine.dispose.Run;
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.retire.Scanner.Verdict;
 import dev.quiesce.support.Retired;
+import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.ReentrantLock;

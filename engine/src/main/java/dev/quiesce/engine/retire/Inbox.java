@@ -1,10 +1,10 @@
 package dev.quiesce.engine.retire;
 
-import dev.quiesce.engine.base.Handles;
-import dev.quiesce.engine.base.Threads;
 import dev.quiesce.engine.dispose.RetiredList;
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.support.Retired;
+import dev.quiesce.support.base.Handles;
+import dev.quiesce.support.base.Threads;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;

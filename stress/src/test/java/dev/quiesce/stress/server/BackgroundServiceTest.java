@@ -14,7 +14,7 @@ import dev.quiesce.ReclamationDomain;
 import dev.quiesce.contract.Blocker;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
-import dev.quiesce.engine.background.Chore;
+import dev.quiesce.support.background.Chore;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.nio.file.Path;

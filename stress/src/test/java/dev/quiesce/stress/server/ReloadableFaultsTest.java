@@ -14,7 +14,7 @@ import dev.quiesce.Reloadable;
 import dev.quiesce.Retained;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
-import dev.quiesce.engine.base.OutOfLine;
+import dev.quiesce.support.base.OutOfLine;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.List;

@@ -6,7 +6,6 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.Guard;
 import dev.quiesce.collections.ResourceMap;
-import dev.quiesce.engine.base.Wait;
 import dev.quiesce.epoch.Swapper;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.rcu.Rcu;
@@ -15,6 +14,7 @@ import dev.quiesce.stress.Result;
 import dev.quiesce.stress.Result.Status;
 import dev.quiesce.stress.Stress;
 import dev.quiesce.stress.Trial;
+import dev.quiesce.support.base.Wait;
 import java.io.File;
 import java.io.IOException;
 import java.net.URISyntaxException;
@@ -86,15 +86,15 @@ class TwinsTest {
     @Test
     void anEditWhoseTargetIsGoneIsRefusedByName() {
         assertRefused("no class dev.quiesce.engine.Gone", Edit.releaseStore("engine.Gone.mark"));
-        assertRefused("engine.base.Wait.gone, but found 0", Edit.releaseStore("engine.base.Wait.gone"));
+        assertRefused("support.base.Wait.gone, but found 0", Edit.releaseStore("support.base.Wait.gone"));
         assertRefused(
-                "setVolatile in engine.base.Wait.nanos, but found 0", Edit.releaseStore("engine.base.Wait.nanos"));
-        assertRefused("has no convert", Edit.redirectCall("engine.base.Wait.nanos", "convert", Unfenced.class));
+                "setVolatile in support.base.Wait.nanos, but found 0", Edit.releaseStore("support.base.Wait.nanos"));
+        assertRefused("has no convert", Edit.redirectCall("support.base.Wait.nanos", "convert", Unfenced.class));
     }
 
     @Test
     void anEditWithSeveralTargetsIsRefused() {
-        assertRefused("but found 2", Edit.dropCall("engine.base.Wait.until", "poll"));
+        assertRefused("but found 2", Edit.dropCall("support.base.Wait.until", "poll"));
     }
 
     @Test

@@ -1,7 +1,5 @@
 package dev.quiesce.gc.support.control;
 
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.gc.HeapStats;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
@@ -19,6 +17,8 @@ import dev.quiesce.gc.support.world.RememberedSet;
 import dev.quiesce.gc.support.world.Resources;
 import dev.quiesce.gc.support.world.StackRoom;
 import dev.quiesce.gc.support.world.World;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
 
 /**
  * Finds memory for allocations that miss their buffer, and decides what each pause does.

@@ -1,7 +1,7 @@
 package dev.quiesce.gc.support.world;
 
-import dev.quiesce.engine.base.Wait;
 import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.support.base.Wait;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongPredicate;

@@ -1,9 +1,9 @@
 package dev.quiesce.gc.support.world;
 
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.base.Wait;
-import dev.quiesce.engine.diagnosis.Log;
 import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
+import dev.quiesce.support.base.Wait;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,4 +1,4 @@
-package dev.quiesce.engine.base;
+package dev.quiesce.support.base;
 
 import static java.util.Objects.requireNonNull;
 

@@ -1,4 +1,4 @@
-package dev.quiesce.engine.background;
+package dev.quiesce.support.background;
 
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
-package dev.quiesce.engine.background;
+package dev.quiesce.support.background;
 
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.diagnosis.Log;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;

@@ -1,9 +1,9 @@
-package dev.quiesce.engine.background;
+package dev.quiesce.support.background;
 
-import dev.quiesce.engine.base.Headroom;
-import dev.quiesce.engine.base.Threads;
-import dev.quiesce.engine.base.Wait;
-import dev.quiesce.engine.diagnosis.Log;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Threads;
+import dev.quiesce.support.base.Wait;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;

@@ -1,6 +1,5 @@
-package dev.quiesce.engine.diagnosis;
+package dev.quiesce.support.base;
 
-import dev.quiesce.engine.base.Wait;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.helpers.SubstituteLoggerFactory;

@@ -1,4 +1,4 @@
-package dev.quiesce.engine.background;
+package dev.quiesce.support.background;
 
 import static dev.quiesce.contract.Eventually.await;
 import static dev.quiesce.contract.Eventually.eventually;

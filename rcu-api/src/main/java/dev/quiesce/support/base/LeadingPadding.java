@@ -1,4 +1,4 @@
-package dev.quiesce.engine.base;
+package dev.quiesce.support.base;
 
 /**
  * Keeps a subclass's fields off the cache line of the object before it. HotSpot lays out a superclass's fields first,

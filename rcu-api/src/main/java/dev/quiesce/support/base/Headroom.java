@@ -1,4 +1,4 @@
-package dev.quiesce.engine.base;
+package dev.quiesce.support.base;
 
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
