@@ -1,6 +1,7 @@
 package dev.quiesce.benchmarks;
 
 import dev.quiesce.benchmarks.collections.CollectionScenarios;
+import dev.quiesce.benchmarks.containers.CacheScenarios;
 import dev.quiesce.benchmarks.containers.ContainerScenarios;
 import dev.quiesce.benchmarks.heap.HeapScenarios;
 import dev.quiesce.benchmarks.reclamation.DisturbanceScenarios;
@@ -23,6 +24,7 @@ public final class Scenarios {
         all.addAll(WriteScenarios.all());
         all.addAll(SnapshotScenarios.all());
         all.addAll(ContainerScenarios.all());
+        all.addAll(CacheScenarios.all());
         all.addAll(CollectionScenarios.all());
         all.addAll(HeapScenarios.all());
         return all;
