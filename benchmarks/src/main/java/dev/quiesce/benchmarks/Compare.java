@@ -2,7 +2,7 @@ package dev.quiesce.benchmarks;
 
 import dev.quiesce.FenceMode;
 import dev.quiesce.benchmarks.mapped.MappedFileJob;
-import dev.quiesce.benchmarks.results.Barrier;
+import dev.quiesce.benchmarks.results.Machine;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.ResultsJson;
 import dev.quiesce.benchmarks.results.UsageException;
@@ -80,7 +80,7 @@ public final class Compare implements Callable<Integer> {
             names = {"-u", "--subject"},
             split = ",",
             paramLabel = "NAME",
-            description = "Run these subjects, or kinds: ours, peer, scalable, shared, native, floor.")
+            description = "Run these subjects, or kinds: ours, peer, like-for-like, scalable, shared, native, floor.")
     private List<String> subjects = new ArrayList<>();
 
     @Option(
@@ -99,7 +99,7 @@ public final class Compare implements Callable<Integer> {
     @Option(
             names = "--fence",
             paramLabel = "MODE",
-            description = "auto (default: with the native-access flag and without), full, membarrier or handshake.")
+            description = "auto (default: with the native-access flag and without), full or membarrier.")
     private @Nullable String fence;
 
     @Option(
@@ -152,7 +152,7 @@ public final class Compare implements Callable<Integer> {
     public Integer call() throws InterruptedException {
         PrintWriter out = spec.commandLine().getOut();
         PrintWriter progress = spec.commandLine().getErr();
-        applyFence();
+        applyFence(progress);
         if (list) {
             out.println(MappedFileJob.NAME + " *: Readers checksum a mapped file that a writer keeps remapping");
             Scenarios.all().forEach(scenario -> out.println(scenario.summary()));
@@ -179,20 +179,24 @@ public final class Compare implements Callable<Integer> {
 
     /** The flag makes a difference only where it brings the system call. */
     private boolean bothModes() {
-        return (fence == null || fence.equals("auto")) && Barrier.current() == Barrier.MEMBARRIER;
+        return (fence == null || fence.equals("auto")) && FenceMode.current() == FenceMode.MEMBARRIER;
     }
 
     /** The mode is fixed when it is first asked for, so this comes before anything touches a domain. */
-    private void applyFence() {
+    private void applyFence(PrintWriter progress) {
         if (fence == null) {
             return;
         }
-        List<String> modes = List.of("auto", "full", "membarrier", "handshake");
+        if (fence.equals("handshake")) {
+            progress.println("compare: there is no handshake mode any more, so --fence handshake means full");
+            fence = "full";
+        }
+        List<String> modes = List.of("auto", "full", "membarrier");
         if (!modes.contains(fence)) {
             throw UsageException.unknown("fence mode", fence, modes);
         }
         System.setProperty("quiesce.fence", fence);
-        if (!fence.equals("auto") && !Barrier.current().label().equals(fence)) {
+        if (!fence.equals("auto") && !Machine.label(FenceMode.current()).equals(fence)) {
             throw new UsageException("Cannot use fence mode " + fence + ": " + FenceMode.reason());
         }
     }

@@ -6,6 +6,7 @@ import dev.quiesce.benchmarks.results.MappedRun;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.Section;
 import dev.quiesce.benchmarks.results.UsageException;
+import dev.quiesce.benchmarks.suite.FenceCost;
 import dev.quiesce.benchmarks.suite.JmhSettings;
 import dev.quiesce.benchmarks.suite.Plan;
 import dev.quiesce.benchmarks.suite.Preset;
@@ -28,7 +29,7 @@ final class Comparison {
 
     private final Preset preset;
     private final JmhSettings settings;
-    private final Machine machine = Machine.current();
+    private final int cores = Runtime.getRuntime().availableProcessors();
     private final Plan plan;
     private final List<String> mappedStrategies;
     private final @Nullable Path file;
@@ -37,7 +38,7 @@ final class Comparison {
     Comparison(Selection selection, JmhSettings settings, @Nullable Path file) {
         this.preset = selection.preset();
         this.settings = settings;
-        plan = new Plan(Scenarios.all(), List.of(MappedFileJob.NAME), selection, machine.cores());
+        plan = new Plan(Scenarios.all(), List.of(MappedFileJob.NAME), selection, cores);
         mappedStrategies = Subject.strategies().stream()
                 .filter(strategy -> preset != Preset.TARGETS)
                 .filter(strategy -> selection.admitsScenario(MappedFileJob.NAME) && selection.admits(strategy))
@@ -65,8 +66,11 @@ final class Comparison {
                 ? null
                 : new MappedFileJob(file == null ? MappedFileJob.defaultFile() : file);
         String started = Instant.now().truncatedTo(ChronoUnit.SECONDS).toString();
+        Machine machine = Machine.current(FenceCost.nanos());
         try (PrintStream log = outputs.openLog()) {
-            progress.println(machine.summary() + "\nFence mode: " + machine.fenceReason() + "\n" + forecast());
+            progress.println(machine.summary() + "\nFence mode: " + machine.fenceReason());
+            machine.fenceCost().ifPresent(progress::println);
+            progress.println(forecast());
             List<MappedRun> mapped = job == null ? List.of() : runMappedFile(job, progress);
             SuiteRunner runner = new SuiteRunner(plan, settings, progress, verbose ? System.err : log);
             List<Section> sections = runner.run();
@@ -97,7 +101,7 @@ final class Comparison {
             progress.println(MappedFileJob.NAME + ", " + mappedFile + ": " + strategy);
             MappedRun run = mappedFile.run(
                     strategy,
-                    Math.max(2, machine.cores() - 1),
+                    Math.max(2, cores - 1),
                     preset == Preset.SMOKE ? MAPPED_FILE_TIME.dividedBy(20) : MAPPED_FILE_TIME);
             if (!run.clean()) {
                 problems.add("%s gave %d wrong checksums and left %d mappings"

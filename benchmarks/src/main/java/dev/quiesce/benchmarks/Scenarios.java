@@ -8,6 +8,7 @@ import dev.quiesce.benchmarks.reclamation.DisturbanceScenarios;
 import dev.quiesce.benchmarks.reclamation.ReadScenarios;
 import dev.quiesce.benchmarks.reclamation.WriteScenarios;
 import dev.quiesce.benchmarks.snapshot.SnapshotScenarios;
+import dev.quiesce.benchmarks.startup.StartupScenarios;
 import dev.quiesce.benchmarks.suite.Scenario;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,6 +23,7 @@ public final class Scenarios {
         all.addAll(ReadScenarios.all());
         all.addAll(DisturbanceScenarios.all());
         all.addAll(WriteScenarios.all());
+        all.addAll(StartupScenarios.all());
         all.addAll(SnapshotScenarios.all());
         all.addAll(ContainerScenarios.all());
         all.addAll(CacheScenarios.all());

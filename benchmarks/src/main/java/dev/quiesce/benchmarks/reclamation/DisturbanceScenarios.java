@@ -25,7 +25,7 @@ public final class DisturbanceScenarios {
     private static Scenario tailBesideWriter() {
         return tail(new Scenario("tail-writer", "Slowest reads beside a writer", TailBenchmark.class, "besideWriter"))
                 .description("Another thread replaces the resource at a steady rate." + TIMETABLE)
-                .inQuickPreset("rcu", "rcu/no-flag", "hazptr", "ignite", "thread-flag", "rwlock", Cells.FLOOR);
+                .inQuickPreset("rcu", "thread-flag", "rwlock", Cells.FLOOR);
     }
 
     private static Scenario tailBehindStall() {
@@ -34,7 +34,7 @@ public final class DisturbanceScenarios {
                 .description(
                         "Two other readers each sleep inside a guard for 5 ms of every 20, and a writer replaces the"
                                 + " resource. Under a lock, readers then queue behind the waiting writer." + TIMETABLE)
-                .inQuickPreset("rcu", "rcu/no-flag", "hazptr", "ignite", "thread-flag", "rwlock", "netty");
+                .inQuickPreset("rcu", "rcu/no-flag", "ignite", "thread-flag", "rwlock");
     }
 
     private static Scenario tail(Scenario scenario) {
@@ -58,7 +58,7 @@ public final class DisturbanceScenarios {
                 .helperThreads(1)
                 .throughputPer(TimeUnit.MICROSECONDS)
                 .metrics(Metric.PEAK_GARBAGE, Rate.UPDATES)
-                .inQuickPreset("rcu", "rcu/no-flag", "hazptr", "ignite", "thread-flag", "stampedlock")
+                .inQuickPreset("rcu", "rcu/no-flag", "ignite", "thread-flag")
                 .advises("More threads than cores");
     }
 
@@ -83,10 +83,9 @@ public final class DisturbanceScenarios {
         return new Scenario(
                         "barrier-cost", "What reclaiming costs a reader", InterferenceBenchmark.class, "besideRetiring")
                 .description(
-                        "One thread reads while another retires into its domain. Pool threads, which have read"
-                                + " enough to drop their fences, each wake five times a second to read. Time lost is against"
-                                + " the iterations in which the writer retires into a domain that has no readers. It takes in"
-                                + " barriers, fences that a reader had to take up again, and cache misses on the domain's clock.")
+                        "One thread reads while another retires into its domain. Pool threads each wake five times a"
+                                + " second to read. Time lost is against the iterations in which the writer retires into a"
+                                + " domain that has no readers. It takes in barriers, and cache misses on the domain's clock.")
                 .subjects(Subject.ours("rcu"), Subject.ours("hazptr"), Subject.ours("epoch"))
                 .alsoWithoutFlag("rcu", "hazptr", "epoch")
                 .param("poolThreads", "200")

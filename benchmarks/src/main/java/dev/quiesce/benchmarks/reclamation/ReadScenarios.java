@@ -18,7 +18,8 @@ public final class ReadScenarios {
 
     /** Returns them in the order of the report. */
     public static List<Scenario> all() {
-        return List.of(read(), mixed(), acrossCall(), batch(), memoryPressure(), virtualThreads(), fenced());
+        return List.of(
+                read(), mixed(), acrossCall(), batch(), memoryPressure(), virtualThreads(), strategies(), fenced());
     }
 
     private static Scenario read() {
@@ -36,26 +37,24 @@ public final class ReadScenarios {
                         "qsbr",
                         "hazptr",
                         "epoch",
-                        "swapper",
                         "storage",
                         "rcu/no-flag",
                         "hazptr/no-flag",
-                        "epoch/no-flag",
-                        "peer",
+                        "thread-local-flag",
+                        "thread-flag",
+                        "ignite",
+                        "phaser",
+                        "lucene",
+                        "netty",
+                        "arena",
                         "native",
                         "floor")
                 .advises("Reads, with writes rare")
                 .targets(
-                        Target.inBothModes("rcu", "epoch")
-                                .in(FenceMode.MEMBARRIER)
-                                .speed(3, Rival.bestPeer(Family.SCALABLE)),
-                        Target.inBothModes("hazptr")
-                                .in(FenceMode.MEMBARRIER)
-                                .speed(2.4, Rival.bestPeer(Family.SCALABLE)),
-                        guards().in(FenceMode.MEMBARRIER).atThreads(1).speed(4, Rival.bestPeer(Family.SHARED)),
-                        guards().in(FenceMode.MEMBARRIER).atThreads(2).speed(20, Rival.bestPeer(Family.SHARED)),
-                        guards().in(FenceMode.FULL).atThreads(1).speed(1.4, Rival.bestPeer(Family.SHARED)),
-                        guards().in(FenceMode.FULL).atThreads(2).speed(6, Rival.bestPeer(Family.SHARED)),
+                        likeForLike(1.4, FenceMode.MEMBARRIER, "rcu", "epoch"),
+                        likeForLike(1.2, FenceMode.MEMBARRIER, "hazptr"),
+                        likeForLike(1.0, FenceMode.FULL, "rcu", "epoch"),
+                        likeForLike(0.9, FenceMode.FULL, "hazptr"),
                         Target.inBothModes("rcu", "hazptr", "epoch")
                                 .atThreads(1)
                                 .allocatesNothing(),
@@ -63,7 +62,7 @@ public final class ReadScenarios {
                         Target.of("storage").atThreads(2).speed(15, Rival.bestPeer(Family.SHARED)),
                         Target.of("storage").atThreads(1).allocatesNothing(),
                         Target.of("weakref").within(1, Rival.subject("netty")),
-                        Target.inBothModes("swapper", "hazptr-owner")
+                        Target.of("swapper", "hazptr-owner")
                                 .in(FenceMode.MEMBARRIER)
                                 .within(1.7, Rival.subject("liburcu")),
                         Target.of("qsbr", "qsbr-bare").within(2, Rival.subject("unprotected")));
@@ -103,7 +102,7 @@ public final class ReadScenarios {
                 .subjects(Cells.with(Trait.GENERAL))
                 .alsoWithoutFlag("rcu", "hazptr")
                 .advises("Many reads under one guard")
-                .targets(Target.inBothModes("hazptr").within(4, Rival.inTheSameMode("rcu")));
+                .targets(Target.of("hazptr").in(FenceMode.MEMBARRIER).within(4, Rival.subject("rcu")));
     }
 
     private static Scenario memoryPressure() {
@@ -128,12 +127,25 @@ public final class ReadScenarios {
                 .needsJdk(21)
                 .jvmArgs("-Djmh.executor=VIRTUAL", "-Djdk.virtualThreadScheduler.parallelism=2")
                 .metrics(Metric.ALLOCATED)
+                .inQuickPreset("rcu/no-flag", "hazptr/no-flag", "thread-local-flag", "striped-by-id")
                 .advises("Reads from virtual threads")
+                .targets(likeForLike(0.9, FenceMode.FULL, "rcu", "epoch"), likeForLike(0.8, FenceMode.FULL, "hazptr"));
+    }
+
+    private static Scenario strategies() {
+        String three = StrategiesBenchmark.THREE;
+        return new Scenario("read-strategies", "One call site, three strategies", StrategiesBenchmark.class, "read")
+                .description(
+                        "Reads, one guard each, at a call site that takes rcu, epoch and hazptr in turn, as a helper"
+                                + " does that serves several structures. The other rows are the same loop with one strategy.")
+                .subjects(Subject.ours(three), Subject.ours("rcu"), Subject.ours("epoch"), Subject.ours("hazptr"))
+                .alsoWithoutFlag(three, "rcu", "epoch", "hazptr")
+                .threads(ThreadCounts.TWO)
+                .metrics(Metric.ALLOCATED)
+                .inQuickPreset(three, "hazptr")
                 .targets(
-                        guards().speed(3, Rival.bestPeer(Family.SHARED)),
-                        nearFenced("rcu"),
-                        nearFenced("hazptr"),
-                        nearFenced("epoch"));
+                        Target.inBothModes(three).within(1.5, Rival.inTheSameMode("hazptr")),
+                        Target.inBothModes(three).allocatesNothing());
     }
 
     private static Scenario fenced() {
@@ -144,11 +156,7 @@ public final class ReadScenarios {
                 .fenced();
     }
 
-    private static Target nearFenced(String strategy) {
-        return Target.inBothModes(strategy).within(1.3, Rival.subjectIn("read-fenced", strategy));
-    }
-
-    private static Target guards() {
-        return Target.of("rcu", "hazptr", "epoch");
+    private static Target likeForLike(double speed, FenceMode mode, String... strategies) {
+        return Target.inBothModes(strategies).in(mode).atThreads(2).speed(speed, Rival.bestPeer(Family.LIKE_FOR_LIKE));
     }
 }

@@ -22,7 +22,7 @@ enum ReaderLoad {
     STALLED,
     /** Sleeps inside a guard for 5 ms, then outside one for 15. */
     DOZING,
-    /** A server's pool thread: has read a great deal, and now wakes five times a second to read a little. */
+    /** A server's pool thread: wakes five times a second to read a little. */
     POOLED;
 
     private static final long BURST_NANOS = 200_000;
@@ -31,9 +31,6 @@ enum ReaderLoad {
     private static final long DOZE_NANOS = 5_000_000;
     private static final long POOL_PAUSE_NANOS = 200_000_000;
     private static final int READS_PER_CHECK = 256;
-
-    /** Twice what a thread needs to drop its fence under the handshake barrier. */
-    private static final int READS_OF_A_VETERAN = 2 * 65_536;
 
     static ReaderLoad named(String name) {
         return valueOf(name.toUpperCase(Locale.ROOT));
@@ -98,9 +95,6 @@ enum ReaderLoad {
     }
 
     private static void serve(Reader reader, Rate reads, BooleanSupplier running) {
-        for (int done = 0; done < READS_OF_A_VETERAN; done += READS_PER_CHECK) {
-            readSome(reader, reads);
-        }
         repeat(running, () -> {
             readSome(reader, reads);
             reader.idle(() -> LockSupport.parkNanos(POOL_PAUSE_NANOS));

@@ -39,17 +39,7 @@ public final class WriteScenarios {
                 .subjects(Cells.arena(), Liburcu.subject("write"))
                 .alsoWithoutFlag(Cells.fenceSensitive())
                 .param("reader", "idle")
-                .inQuickPreset(
-                        "rcu",
-                        "rcu/no-flag",
-                        "qsbr",
-                        "hazptr",
-                        "epoch",
-                        "swapper",
-                        "netty",
-                        "stampedlock",
-                        "thread-flag",
-                        "arena")
+                .inQuickPreset("rcu", "rcu/no-flag", "hazptr", "epoch", "swapper", "netty", "thread-flag", "arena")
                 .advises("Frequent writes, reads rare")
                 .targets(
                         Target.of("swapper").speed(2, Rival.subject("liburcu")),
@@ -160,7 +150,7 @@ public final class WriteScenarios {
                                 + " of clearing up afterwards. Peers whose writers wait are absent: they would wait for ever.")
                 .subjects(Cells.with(Trait.DEFERS))
                 .metrics(Metric.PEAK_GARBAGE)
-                .inQuickPreset("rcu", "qsbr", "hazptr", "epoch", "netty")
+                .inQuickPreset("rcu", "hazptr", "netty")
                 .advises("A reader may stall", Metric.PEAK_GARBAGE);
     }
 

@@ -4,7 +4,9 @@ import java.util.Locale;
 
 /** How a peer protects a read, which decides what it can fairly be held against. */
 public enum Family {
-    /** Each reader writes to a cache line of its own. */
+    /** Scalable, and finds its thread's slot on each read, as a library must whose callers pass it nothing. */
+    LIKE_FOR_LIKE,
+    /** Each reader writes to a cache line of its own, which it has in hand. */
     SCALABLE,
     /** All readers update one word. */
     SHARED,
@@ -13,6 +15,6 @@ public enum Family {
 
     /** Returns the family as it is printed. */
     public String label() {
-        return name().toLowerCase(Locale.ROOT);
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 }

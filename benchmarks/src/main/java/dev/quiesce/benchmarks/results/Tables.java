@@ -55,11 +55,12 @@ public final class Tables {
         return text.append(baselineNote().map(note -> note + "\n").orElse("")).toString();
     }
 
-    /** Explains the marks that this run's rows bear, a sentence each. */
+    /** Explains what is needed to read this run's rows, a sentence each. */
     public List<String> legend() {
         List<Row> rows =
                 Results.points(results.scenarios()).stream().map(Point::row).toList();
         List<String> legend = new ArrayList<>();
+        results.machine().fenceCost().ifPresent(legend::add);
         List<String> fences = rows.stream()
                 .filter(Row::noFlag)
                 .flatMap(row -> Stream.ofNullable(row.fence()))
@@ -72,6 +73,11 @@ public final class Tables {
         if (rows.stream().anyMatch(row -> row.family() == Family.SCALABLE || row.family() == Family.SHARED)) {
             legend.add(
                     "A scalable peer's readers each write to their own cache line; a shared peer's update one word.");
+        }
+        if (rows.stream().anyMatch(row -> row.family() == Family.LIKE_FOR_LIKE)) {
+            legend.add(
+                    "A like-for-like peer is scalable, and must find its thread's slot on each read, as a guard must."
+                            + " The other scalable peers are handed theirs.");
         }
         if (rows.stream().anyMatch(row -> row.family() == Family.RETRYING)) {
             legend.add("A retrying peer closes the resource under its reader, so no ratio is taken against it.");
@@ -91,7 +97,7 @@ public final class Tables {
     /** Returns the rows of one group, best first. */
     public Table of(Section section, Group group) {
         List<Point> ranking = section.ranking(group);
-        List<Family> families = Stream.of(Family.SCALABLE, Family.SHARED)
+        List<Family> families = Stream.of(Family.LIKE_FOR_LIKE, Family.SCALABLE, Family.SHARED)
                 .filter(family -> ranking.stream().anyMatch(point -> point.row().family() == family))
                 .toList();
         Map<String, Function<Point, String>> columns = new LinkedHashMap<>();

@@ -52,6 +52,8 @@ public final class Cells {
         all.add(scalable("ignite", IgniteCell::new));
         all.add(scalable("striped-counter", StripedCounterCell::new));
         all.add(scalable("thread-flag", ThreadFlagCell::new));
+        all.add(likeForLike("striped-by-id", StripedByIdCell::new));
+        all.add(likeForLike("thread-local-flag", ThreadLocalFlagCell::new));
         all.add(entry(arena(), ArenaCell::new));
         all.add(entry(Subject.floor(FLOOR), UnprotectedCell::new, Trait.GENERAL));
         return all;
@@ -99,6 +101,10 @@ public final class Cells {
 
     private static Entry scalable(String name, Function<Payload, Cell> factory) {
         return entry(Subject.peer(name, Family.SCALABLE), factory, Trait.GENERAL, Trait.SYNCHRONIZES);
+    }
+
+    private static Entry likeForLike(String name, Function<Payload, Cell> factory) {
+        return entry(Subject.peer(name, Family.LIKE_FOR_LIKE), factory, Trait.GENERAL);
     }
 
     private static Entry entry(Subject subject, Function<Payload, Cell> factory, Trait... traits) {

@@ -2,37 +2,46 @@ package dev.quiesce.benchmarks.subjects;
 
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.ToIntFunction;
 
 /**
  * A count of readers, striped over padded cache lines. Each stripe has a count for each of two phases. The writer sends
  * new readers to one while it waits for the other to reach zero, so they neither wait for it nor starve it.
  */
-final class StripedCounterCell extends WaitingCell {
+class StripedCounterCell extends WaitingCell {
     /** 128 bytes, since processors fetch cache lines in pairs. */
     private static final int STRIDE = 16;
 
-    private final int stripes = Runtime.getRuntime().availableProcessors();
-    private final AtomicLongArray counts = new AtomicLongArray((stripes + 2) * STRIDE);
+    private final int stripes;
+    private final AtomicLongArray counts;
     private final AtomicInteger readers = new AtomicInteger();
     private volatile int phase;
 
     StripedCounterCell(Payload first) {
+        this(first, Runtime.getRuntime().availableProcessors());
+    }
+
+    StripedCounterCell(Payload first, int stripes) {
         super(first);
+        this.stripes = stripes;
+        counts = new AtomicLongArray((stripes + 2) * STRIDE);
     }
 
     @Override
     public Reader openReader() {
         int stripe = offsetOf(Math.floorMod(readers.getAndIncrement(), stripes));
-        return work -> {
-            int count = stripe + phase;
-            // Pairs with the load in awaitZero: either the writer sees this count, or we see its new payload.
-            counts.getAndIncrement(count);
-            try {
-                return work.applyAsInt(current());
-            } finally {
-                counts.getAndDecrement(count);
-            }
-        };
+        return work -> read(stripe, work);
+    }
+
+    final int read(int stripe, ToIntFunction<Payload> work) {
+        int count = stripe + phase;
+        // Pairs with the load in awaitZero: either the writer sees this count, or we see its new payload.
+        counts.getAndIncrement(count);
+        try {
+            return work.applyAsInt(current());
+        } finally {
+            counts.getAndDecrement(count);
+        }
     }
 
     @Override
@@ -52,7 +61,7 @@ final class StripedCounterCell extends WaitingCell {
         }
     }
 
-    private static int offsetOf(int stripe) {
+    static int offsetOf(int stripe) {
         return (stripe + 1) * STRIDE;
     }
 }

@@ -14,7 +14,7 @@ import java.util.function.ToIntFunction;
  * in hand, checks nothing, and cannot nest reads. The flag is a count that is odd during a read, so the writer waits
  * for one read at most, and readers never wait.
  */
-final class ThreadFlagCell extends WaitingCell {
+class ThreadFlagCell extends WaitingCell {
     private static final VarHandle COUNT = countHandle();
 
     private final List<Flag> flags = new CopyOnWriteArrayList<>();
@@ -25,13 +25,17 @@ final class ThreadFlagCell extends WaitingCell {
 
     @Override
     public Reader openReader() {
+        return newFlag();
+    }
+
+    final Flag newFlag() {
         Flag flag = new Flag();
         flags.add(flag);
         return flag;
     }
 
     @Override
-    public void synchronize() {
+    public final void synchronize() {
         for (Flag flag : flags) {
             long seen = flag.count;
             for (long looks = 0; (seen & 1) == 1 && flag.count == seen; looks++) {
@@ -55,7 +59,7 @@ final class ThreadFlagCell extends WaitingCell {
         long after0, after1, after2, after3, after4, after5, after6, after7;
     }
 
-    private final class Flag extends PaddedCount implements Reader {
+    final class Flag extends PaddedCount implements Reader {
         private final AtomicReference<Payload> current = source;
 
         @Override

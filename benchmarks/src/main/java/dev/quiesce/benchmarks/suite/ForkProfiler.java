@@ -1,6 +1,7 @@
 package dev.quiesce.benchmarks.suite;
 
-import dev.quiesce.benchmarks.results.Barrier;
+import dev.quiesce.FenceMode;
+import dev.quiesce.benchmarks.results.Machine;
 import dev.quiesce.benchmarks.results.Metric;
 import java.util.List;
 import java.util.Map;
@@ -48,7 +49,7 @@ public final class ForkProfiler implements InternalProfiler {
         }
         Map<Metric, Double> figures = Gauges.figures();
         if (Boolean.getBoolean(REPORT_FENCE)) {
-            figures.put(new Metric(FENCE_PREFIX + Barrier.current().label(), "fence mode", "", 50), 1.0);
+            figures.put(new Metric(FENCE_PREFIX + Machine.label(FenceMode.current()), "fence mode", "", 50), 1.0);
         }
         return figures.entrySet().stream()
                 .map(figure -> new ScalarResult(

@@ -1,6 +1,7 @@
 package dev.quiesce.benchmarks.suite;
 
-import dev.quiesce.benchmarks.results.Barrier;
+import dev.quiesce.FenceMode;
+import dev.quiesce.benchmarks.results.Machine;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.results.UsageException;
 import java.util.ArrayList;
@@ -117,7 +118,7 @@ public final class JmhSettings {
             args.add("-D" + ForkProfiler.REPORT_FENCE + "=true");
         }
         if (!subject.noFlag()) {
-            args.add("-Dquiesce.fence=" + (scenario.fenced ? Barrier.FULL : Barrier.current()).label());
+            args.add("-Dquiesce.fence=" + Machine.label(scenario.fenced ? FenceMode.FULL : FenceMode.current()));
             if (Runtime.version().feature() >= 22) {
                 args.add("--enable-native-access=ALL-UNNAMED");
             }

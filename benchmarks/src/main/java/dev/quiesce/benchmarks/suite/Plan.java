@@ -110,7 +110,7 @@ public final class Plan {
             List<Subject> subjects = scenario.subjects.stream()
                     .filter(selection::admits)
                     .filter(selection::canRun)
-                    .filter(subject -> !abridged || scenario.isQuick(subject))
+                    .filter(subject -> !abridged || scenario.isQuick(subject, selection.bothModes()))
                     .filter(subject ->
                             params.entrySet().containsAll(subject.only().entrySet()))
                     .toList();

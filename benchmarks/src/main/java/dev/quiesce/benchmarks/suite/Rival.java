@@ -35,15 +35,6 @@ public record Rival(String label, BiPredicate<Point, Point> matches) {
                         && other.row().subject().equals(own.row().noFlag() ? name + Row.NO_FLAG : name));
     }
 
-    /** A named subject, with as many threads, in another scenario that has the same unit. */
-    public static Rival subjectIn(String scenario, String name) {
-        return new Rival(
-                name + " in " + scenario,
-                (own, other) -> other.section().name().equals(scenario)
-                        && other.row().subject().equals(name)
-                        && own.group().threads() == other.group().threads());
-    }
-
     /** A named subject under the same conditions. */
     public static Rival subject(String name) {
         return new Rival(

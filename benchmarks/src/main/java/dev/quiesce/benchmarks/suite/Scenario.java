@@ -202,9 +202,16 @@ public final class Scenario {
         return text.toString();
     }
 
-    /** A strategy from another jar cannot be named in a declaration, and is always taken. */
-    boolean isQuick(Subject subject) {
-        return quickSubjects.isEmpty() || quickSubjects.stream().anyMatch(subject::isCalled) || subject.isOutsider();
+    /**
+     * A strategy from another jar cannot be named in a declaration, and is always taken. Where the flag makes no
+     * difference, a subject's one row stands for its row without the flag.
+     */
+    boolean isQuick(Subject subject, boolean bothModes) {
+        return isNamedAsQuick(subject) || (!bothModes && isNamedAsQuick(subject.withoutFlag())) || subject.isOutsider();
+    }
+
+    private boolean isNamedAsQuick(Subject subject) {
+        return quickSubjects.isEmpty() || quickSubjects.stream().anyMatch(subject::isCalled);
     }
 
     Section section(List<Group> groups) {

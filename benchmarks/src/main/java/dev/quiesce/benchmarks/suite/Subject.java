@@ -97,9 +97,9 @@ public record Subject(
 
     /** Returns each word by which the command line can ask for it. */
     Stream<String> selectors() {
-        return Stream.concat(
-                Stream.of(name, label(), role.label()),
-                Stream.ofNullable(family).map(Family::label));
+        Stream<Family> families =
+                family == Family.LIKE_FOR_LIKE ? Stream.of(family, Family.SCALABLE) : Stream.ofNullable(family);
+        return Stream.concat(Stream.of(name, label(), role.label()), families.map(Family::label));
     }
 
     Row row(Estimate score, Map<String, Double> metrics, @Nullable String fence) {

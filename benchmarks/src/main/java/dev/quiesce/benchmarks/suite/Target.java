@@ -59,7 +59,7 @@ public final class Target {
         return this;
     }
 
-    /** Applies only where the run has this fence mode, whichever mode its rows without the flag end in. */
+    /** Applies only to the rows in this fence mode. A row without the flag has full fences; the rest follow the run. */
     public Target in(FenceMode mode) {
         fence = mode;
         return this;
@@ -95,7 +95,8 @@ public final class Target {
         return this;
     }
 
-    boolean appliesTo(Point point, FenceMode mode) {
+    boolean appliesTo(Point point, FenceMode modeOfRun) {
+        FenceMode mode = point.row().noFlag() ? FenceMode.FULL : modeOfRun;
         return applies.test(point) && (fence == null || fence == mode);
     }
 

@@ -2,6 +2,7 @@ package dev.quiesce.benchmarks.suite;
 
 import static java.util.stream.Collectors.joining;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.ReclamationDomain;
@@ -78,12 +79,27 @@ class PlanTest {
     }
 
     @Test
+    void whereTheFlagMakesNoDifferenceTheDefaultRunKeepsARowThatItWouldRunWithout() {
+        assertTrue(rows(Preset.QUICK, List.of(), List.of(), false).contains("read-virtual rcu"));
+        assertFalse(rows(Preset.QUICK, List.of(), List.of(), true).contains("read-virtual rcu"));
+    }
+
+    @Test
+    void likeForLikePeersAreAlsoScalable() {
+        List<String> likeForLike = rows(Preset.QUICK, List.of("write"), List.of("like-for-like"), false);
+
+        assertEquals(List.of("write striped-by-id", "write thread-local-flag"), likeForLike);
+        assertTrue(
+                rows(Preset.QUICK, List.of("write"), List.of("scalable"), false).containsAll(likeForLike));
+    }
+
+    @Test
     void theTargetsPresetBringsEachRivalAndNothingElse() {
         assertEquals(
                 List.of("write hazptr", "write netty"),
                 rows(Preset.TARGETS, List.of("write"), List.of("hazptr"), false));
         assertEquals(
-                List.of("read-virtual rcu/no-flag", "read-fenced rcu"),
+                List.of("read-virtual rcu/no-flag", "read-virtual striped-by-id", "read-virtual thread-local-flag"),
                 rows(Preset.TARGETS, List.of("read-virtual"), List.of("rcu/no-flag"), true));
     }
 

@@ -9,10 +9,12 @@ import dev.quiesce.benchmarks.results.Estimate;
 import dev.quiesce.benchmarks.results.Family;
 import dev.quiesce.benchmarks.results.Group;
 import dev.quiesce.benchmarks.results.Metric;
+import dev.quiesce.benchmarks.results.Point;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.Role;
 import dev.quiesce.benchmarks.results.Row;
 import dev.quiesce.benchmarks.results.Samples;
+import dev.quiesce.benchmarks.results.Verdict;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -64,6 +66,22 @@ class TargetTest {
     @Test
     void aTargetForTheOtherFenceModeIsLeftOut() {
         assertEquals(List.of(), judge(Target.of("rcu").in(FenceMode.MEMBARRIER).speed(1, Rival.bestPeer())));
+    }
+
+    @Test
+    void aRowWithoutTheFlagIsJudgedAsFullFencesWhateverTheModeOfTheRun() {
+        List<Point> run = Results.points(List.of(Samples.section(false, Samples.families())));
+        Function<FenceMode, List<String>> judged =
+                mode -> Target.inBothModes("rcu")
+                        .in(mode)
+                        .speed(1, Rival.bestPeer())
+                        .judge("read", run, FenceMode.MEMBARRIER)
+                        .stream()
+                        .map(Verdict::subject)
+                        .toList();
+
+        assertEquals(List.of("rcu"), judged.apply(FenceMode.MEMBARRIER));
+        assertEquals(List.of("rcu/no-flag"), judged.apply(FenceMode.FULL));
     }
 
     @Test
