@@ -241,6 +241,8 @@
             <!-- "try" objects to a guard that its block never names, which is how RCU guards are used. "exports"
                  would make every consumer compile against the annotation jars. -->
             <arg>-Xlint:all,-try,-exports,-processing</arg>
+            <!-- Linking the first concatenation would otherwise add a tenth to the time that a domain takes to start. -->
+            <arg>-XDstringConcat=inline</arg>
             <arg>-XDcompilePolicy=simple</arg>
             <arg>--should-stop=ifError=FLOW</arg>
           </compilerArgs>

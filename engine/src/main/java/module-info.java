@@ -25,6 +25,12 @@ module dev.quiesce.engine {
     exports dev.quiesce.engine.grace to
             dev.quiesce.rcu,
             dev.quiesce.epoch;
+    exports dev.quiesce.engine.guard to
+            dev.quiesce.rcu,
+            dev.quiesce.hazptr,
+            dev.quiesce.epoch;
+    exports dev.quiesce.engine.hazard to
+            dev.quiesce.hazptr;
     exports dev.quiesce.engine.reader to
             dev.quiesce.rcu,
             dev.quiesce.hazptr,

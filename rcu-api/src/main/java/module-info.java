@@ -3,6 +3,7 @@
 module dev.quiesce {
     requires org.slf4j;
     requires static com.google.errorprone.annotations;
+    requires static java.management;
     requires static org.jspecify;
 
     exports dev.quiesce;

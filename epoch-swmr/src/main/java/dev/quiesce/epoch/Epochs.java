@@ -1,13 +1,11 @@
 package dev.quiesce.epoch;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.Guard;
 import dev.quiesce.engine.domain.AbstractDomain;
 import dev.quiesce.engine.domain.Rehearsal;
-import dev.quiesce.engine.grace.EpochGuard;
 import dev.quiesce.engine.grace.EpochSeat;
 import dev.quiesce.engine.grace.GracePeriods;
-import dev.quiesce.engine.reader.BoundGuard;
+import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.support.base.Misuse;
 import dev.quiesce.support.base.Threads;
 import org.jspecify.annotations.Nullable;
@@ -32,16 +30,14 @@ final class Epochs extends AbstractDomain<EpochSeat, GracePeriods> implements Ep
     }
 
     @Override
-    @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
-    public Guard enter() {
-        Thread current = Thread.currentThread();
-        return new EpochGuard(current, pin(findFast(current), current));
+    protected EpochSeat enterSlowly(Thread current) {
+        return EpochSeat.enterSlowly(readers(), current);
     }
 
     /** Pins the current thread's seat, or if that is not at hand finds one. Returns the seat. */
-    EpochSeat pin(@Nullable EpochSeat own, Thread current) {
+    ReaderSeat pin(@Nullable EpochSeat own, Thread current) {
         if (own == null) {
-            return EpochSeat.enterSlowly(readers(), current);
+            return enterSeat(current);
         }
         own.enter(this);
         return own;
@@ -50,11 +46,6 @@ final class Epochs extends AbstractDomain<EpochSeat, GracePeriods> implements Ep
     /** Scans, and returns whether every pin from before {@code epoch} has closed. */
     boolean hasEnded(long epoch) {
         return scanner().hasEnded(epoch, true);
-    }
-
-    @Override
-    protected BoundGuard enterUnowned() {
-        return EpochSeat.enterUnowned(readers());
     }
 
     @Override

@@ -2,15 +2,15 @@ package dev.quiesce.epoch;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.engine.grace.EpochGuard;
-import dev.quiesce.engine.grace.EpochSeat;
+import dev.quiesce.engine.guard.SeatGuard;
+import dev.quiesce.engine.reader.ReaderSeat;
 
 /** The one kind of {@link PinGuard}. */
-final class Pin extends EpochGuard implements PinGuard {
+final class Pin extends SeatGuard implements PinGuard {
     private final Epochs domain;
 
-    Pin(Epochs domain, Thread thread, EpochSeat seat) {
-        super(thread, seat);
+    Pin(Epochs domain, Thread thread, ReaderSeat seat) {
+        super(thread, domain, seat);
         this.domain = domain;
     }
 

@@ -1,16 +1,15 @@
 package dev.quiesce.hazptr;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.Guard;
 import dev.quiesce.HazptrDomain;
 import dev.quiesce.HazptrOwner;
 import dev.quiesce.engine.domain.AbstractDomain;
 import dev.quiesce.engine.domain.Rehearsal;
-import dev.quiesce.engine.reader.BoundGuard;
+import dev.quiesce.engine.hazard.HazardSeat;
+import dev.quiesce.engine.hazard.Reads;
 import dev.quiesce.engine.retire.Thresholds;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Threads;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Hazard pointers.
@@ -35,33 +34,19 @@ final class HazardDomain extends AbstractDomain<HazardSeat, HazardScanner> imple
     }
 
     @Override
-    @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
-    public Guard enter() {
-        Thread current = Thread.currentThread();
-        HazardSeat found = findFast(current);
-        HazardSeat own = found != null && found.isIdle() ? found : null;
-        // The seat is opened after the guard is allocated, which may fail.
-        return new HazardGuard(current, this, own != null ? own.enter(this) : enterSlowly(current), own != null);
-    }
-
-    private HazardSeat enterSlowly(Thread current) {
+    protected HazardSeat enterSlowly(Thread current) {
         HazardSeat own = Threads.isVirtual(current) ? null : readers().own(current);
-        return own != null && own.isIdle() ? own.enter(this) : borrow(current);
-    }
-
-    private HazardSeat borrow(@Nullable Thread owner) {
-        return readers().borrow(owner).confirmEntry(this);
-    }
-
-    @Override
-    protected BoundGuard enterUnowned() {
-        return new HazardGuard(Thread.currentThread(), this, borrow(null), false);
+        if (own == null || !own.isIdle()) {
+            return readers().borrowForGuard(current);
+        }
+        own.enter(this);
+        return own;
     }
 
     @Override
     public <T> HazptrOwner<T> newOwner() {
         Headroom.require();
         Thread current = Thread.currentThread();
-        return new Owner<>(current, borrow(current).holdForOwner());
+        return new Owner<>(current, readers().borrowForGuard(current).holdForOwner());
     }
 }

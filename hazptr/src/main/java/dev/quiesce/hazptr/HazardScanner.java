@@ -1,6 +1,8 @@
 package dev.quiesce.hazptr;
 
 import dev.quiesce.engine.dispose.Entries;
+import dev.quiesce.engine.hazard.HazardSeat;
+import dev.quiesce.engine.hazard.HazardSet;
 import dev.quiesce.engine.reader.Doubt;
 import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.engine.reader.Readers;

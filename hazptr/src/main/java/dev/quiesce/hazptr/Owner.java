@@ -3,6 +3,8 @@ package dev.quiesce.hazptr;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.HazptrOwner;
+import dev.quiesce.engine.hazard.HazardSeat;
+import dev.quiesce.engine.hazard.Reads;
 import dev.quiesce.support.base.Misuse;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;

@@ -4,7 +4,6 @@ import static dev.quiesce.contract.Checks.assertFreed;
 import static dev.quiesce.contract.Checks.assertHeld;
 import static dev.quiesce.contract.Eventually.eventually;
 import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
@@ -81,18 +80,6 @@ class RepeatedReadTest {
             System.gc();
             assertFalse(repeated.refersTo(null));
         }
-    }
-
-    /** Clearing the reference is what the collector does before a finalizer, once a guard has been dropped unclosed. */
-    @Test
-    void itStaysProtectedIfItsWeakReferenceIsCleared() {
-        Resource resource = new Resource();
-        Usual usual = new Usual(resource);
-        usual.clear();
-        HazardSet hazards = new HazardSet();
-        usual.addTo(hazards);
-        assertTrue(hazards.protects(resource, 0));
-        assertFalse(hazards.protects(new Resource(), 0));
     }
 
     private void readOften() {

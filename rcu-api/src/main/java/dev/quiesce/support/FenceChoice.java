@@ -9,15 +9,18 @@ import org.jspecify.annotations.Nullable;
  * Who pays for the store-load fence on this JVM, and how.
  *
  * @param membarrier the registered system call, if that is the heavy barrier
- * @param handshake whether sampling a thread's stack is the heavy barrier
+ * @param allowsSlowBarrier whether, without that, a background sweep may have HotSpot fence every thread
  * @param why the reason, or what is wrong with the setting
  */
-public record FenceChoice(@Nullable Membarrier membarrier, boolean handshake, Outcome outcome, String why) {
+public record FenceChoice(@Nullable Membarrier membarrier, boolean allowsSlowBarrier, Outcome outcome, String why) {
     /** The first release in which {@code java.lang.foreign} is final. */
     private static final int FIRST_FOREIGN_JDK = 22;
 
-    /** The first long-term release in which sampling a thread stops no other. */
-    private static final int FIRST_HANDSHAKE_JDK = 21;
+    /** The first release on which sweeps use a slow barrier unasked. Before it, the only one stops every thread at once. */
+    private static final int FIRST_SLOW_BARRIER_JDK = 21;
+
+    /** The newest release that we have run. What relies on HotSpot's insides is not assumed of a later one. */
+    public static final int LAST_TESTED_JDK = 25;
 
     /** The choice for this JVM's {@code quiesce.fence}. */
     public static final FenceChoice CURRENT = choose();
@@ -31,7 +34,7 @@ public record FenceChoice(@Nullable Membarrier membarrier, boolean handshake, Ou
 
     /** Returns whether readers may leave out their fence. */
     public boolean isAsymmetric() {
-        return membarrier != null || handshake;
+        return membarrier != null;
     }
 
     /** Reports a bad {@code quiesce.fence}, which the initializer could do only as a NoClassDefFoundError. */
@@ -50,18 +53,21 @@ public record FenceChoice(@Nullable Membarrier membarrier, boolean handshake, Ou
 
     private static FenceChoice choose() {
         try {
-            return of(System.getProperty("quiesce.fence", "auto"));
+            return of(
+                    System.getProperty("quiesce.fence", "auto"),
+                    Runtime.version().feature());
         } catch (SecurityException refused) {
             return full(Outcome.GRANTED, "a security manager refused: " + refused.getMessage());
         }
     }
 
-    private static FenceChoice of(String setting) {
+    static FenceChoice of(String setting, int jdk) {
         return switch (setting.toLowerCase(Locale.ROOT)) {
             case "full" -> full(Outcome.GRANTED, "quiesce.fence=full was set");
-            case "auto" -> automatic();
-            case "membarrier" -> membarrier(true).explained(setting);
-            case "handshake" -> handshake("quiesce.fence=handshake was set").explained(setting);
+            case "auto" -> automatic(jdk);
+            case "membarrier" -> membarrier(true, jdk).explained(setting);
+            case "handshake" ->
+                fullWithSlowBarrier("quiesce.fence=handshake was set, and means full: handshakes could crash the JVM");
             default ->
                 full(
                         Outcome.INVALID,
@@ -75,27 +81,28 @@ public record FenceChoice(@Nullable Membarrier membarrier, boolean handshake, Ou
                 : full(outcome, "quiesce.fence=" + setting + " was set, but full fences are in use: " + why);
     }
 
-    private static FenceChoice automatic() {
-        FenceChoice choice = membarrier(false);
-        if (!choice.isAsymmetric() && Runtime.version().feature() >= FIRST_HANDSHAKE_JDK && isX86()) {
-            choice = handshake(choice.why);
+    private static FenceChoice automatic(int jdk) {
+        FenceChoice choice = membarrier(false, jdk);
+        if (choice.isAsymmetric()) {
+            return choice;
         }
-        return choice.isAsymmetric() ? choice : full(Outcome.GRANTED, choice.why);
+        return jdk >= FIRST_SLOW_BARRIER_JDK ? fullWithSlowBarrier(choice.why) : full(Outcome.GRANTED, choice.why);
     }
 
-    private static FenceChoice handshake(String why) {
-        if (!isHotSpot()) {
-            return full(Outcome.UNAVAILABLE, "reads with no fence need HotSpot");
-        }
-        // From JDK 18, a security manager can be installed only if this is set.
-        if (!System.getProperty("java.security.manager", "disallow").equals("disallow")) {
-            return full(Outcome.UNAVAILABLE, "a security manager may refuse to let one thread sample another");
-        }
-        return new FenceChoice(null, true, Outcome.GRANTED, "the reclaimer pays with a thread handshake; " + why);
+    private static FenceChoice fullWithSlowBarrier(String why) {
+        // From JDK 18, a security manager can be installed only if this is set. It might refuse the barrier.
+        boolean unsecured =
+                System.getProperty("java.security.manager", "disallow").equals("disallow");
+        return new FenceChoice(null, isHotSpot() && isX86() && unsecured, Outcome.GRANTED, why);
     }
 
-    private static FenceChoice membarrier(boolean requested) {
-        int jdk = Runtime.version().feature();
+    private static FenceChoice membarrier(boolean requested, int jdk) {
+        if (!requested && jdk > LAST_TESTED_JDK) {
+            return full(
+                    Outcome.UNAVAILABLE,
+                    "membarrier has been tested up to JDK " + LAST_TESTED_JDK + ", and this is JDK " + jdk
+                            + ": set -Dquiesce.fence=membarrier to use it anyway");
+        }
         if (jdk < FIRST_FOREIGN_JDK) {
             return full(Outcome.UNAVAILABLE, "membarrier needs JDK 22 or later, and this is JDK " + jdk);
         }

@@ -1,7 +1,7 @@
 package dev.quiesce.lifelock;
 
+import dev.quiesce.engine.reader.SeatPool;
 import dev.quiesce.engine.reader.ThreadTable;
-import dev.quiesce.engine.reader.VirtualThreadSeats;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
 import java.util.ArrayList;
@@ -19,7 +19,7 @@ final class Holders {
     private static final ThreadTable<Holdings> PLATFORM = new ThreadTable<>(Holdings[]::new, Holders::onDeath);
 
     /** A virtual thread is here only while it holds something. */
-    private static final VirtualThreadSeats<Holdings> VIRTUAL = new VirtualThreadSeats<>(() -> Holdings.create(true));
+    private static final SeatPool<Holdings> VIRTUAL = new SeatPool<>(() -> Holdings.create(true));
 
     /** For each life's id, how many references dead threads left open. */
     private static final ConcurrentMap<Long, Long> ABANDONED = new ConcurrentHashMap<>();
@@ -61,7 +61,7 @@ final class Holders {
     static List<Thread> threadsHolding(long id) {
         List<Thread> threads = new ArrayList<>();
         Consumer<Holdings> addIfHolding = holdings -> {
-            Thread owner = holdings.owner();
+            Thread owner = holdings.holder();
             if (owner != null && holdings.contains(id)) {
                 threads.add(owner);
             }

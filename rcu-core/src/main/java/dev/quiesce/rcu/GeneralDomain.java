@@ -1,11 +1,8 @@
 package dev.quiesce.rcu;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.Guard;
 import dev.quiesce.engine.domain.Rehearsal;
-import dev.quiesce.engine.grace.EpochGuard;
 import dev.quiesce.engine.grace.EpochSeat;
-import dev.quiesce.engine.reader.BoundGuard;
 import dev.quiesce.support.base.Misuse;
 
 /**
@@ -28,29 +25,20 @@ final class GeneralDomain extends GraceDomain<EpochSeat> {
     }
 
     @Override
-    @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
-    public Guard enter() {
-        Thread current = Thread.currentThread();
-        return new EpochGuard(current, openSection(current));
-    }
-
-    private EpochSeat openSection(Thread current) {
-        EpochSeat seat = findFast(current);
-        if (seat == null) {
-            return EpochSeat.enterSlowly(readers(), current);
-        }
-        seat.enter(this);
-        return seat;
-    }
-
-    @Override
-    protected BoundGuard enterUnowned() {
-        return EpochSeat.enterUnowned(readers());
+    protected EpochSeat enterSlowly(Thread current) {
+        return EpochSeat.enterSlowly(readers(), current);
     }
 
     @Override
     public void readLock() {
-        openSection(Thread.currentThread()).countReadLock();
+        Thread current = Thread.currentThread();
+        EpochSeat seat = findFast(current);
+        if (seat != null) {
+            seat.enter(this);
+        } else {
+            seat = EpochSeat.enterFindably(readers(), current);
+        }
+        seat.countReadLock();
     }
 
     @Override

@@ -1,10 +1,10 @@
 package dev.quiesce.rcu;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.Guard;
 import dev.quiesce.engine.domain.Rehearsal;
-import dev.quiesce.engine.grace.SectionGuard;
-import dev.quiesce.engine.reader.BoundGuard;
+import dev.quiesce.engine.grace.QsbrSeat;
+import dev.quiesce.engine.guard.BoundGuard;
+import dev.quiesce.engine.guard.SeatGuard;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Misuse;
 import dev.quiesce.support.base.Threads;
@@ -28,10 +28,8 @@ final class QsbrDomain extends GraceDomain<QsbrSeat> {
     }
 
     @Override
-    @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
-    public Guard enter() {
-        Thread current = Thread.currentThread();
-        return new QsbrGuard(current, openSection(current), false);
+    protected QsbrSeat enterSlowly(Thread current) {
+        return openSection(current);
     }
 
     private QsbrSeat openSection(Thread current) {
@@ -43,7 +41,7 @@ final class QsbrDomain extends GraceDomain<QsbrSeat> {
 
     @Override
     protected BoundGuard enterUnowned() {
-        return new QsbrGuard(Thread.currentThread(), registerOrRefuse(readers().borrow(null)), true);
+        return new LeasedGuard(this, registerOrRefuse(readers().borrow(null)));
     }
 
     @Override
@@ -140,28 +138,15 @@ final class QsbrDomain extends GraceDomain<QsbrSeat> {
         return seat;
     }
 
-    private static final class QsbrGuard extends SectionGuard {
-        private final QsbrSeat seat;
-        private final boolean leased;
-
-        QsbrGuard(Thread thread, QsbrSeat seat, boolean leased) {
-            super(thread);
-            this.seat = seat;
-            this.leased = leased;
-        }
-
-        @Override
-        protected QsbrSeat seat() {
-            return seat;
+    /** A lease is a reader of its own, which is online until it closes. */
+    private static final class LeasedGuard extends SeatGuard {
+        LeasedGuard(QsbrDomain domain, QsbrSeat seat) {
+            super(Thread.currentThread(), domain, seat);
         }
 
         @Override
         protected void release() {
-            if (leased) {
-                seat.leave();
-            } else {
-                seat.closeSection();
-            }
+            ((QsbrSeat) seat()).leave();
         }
     }
 }

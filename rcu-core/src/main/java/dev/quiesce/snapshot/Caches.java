@@ -2,8 +2,8 @@ package dev.quiesce.snapshot;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.quiesce.engine.reader.SeatPool;
 import dev.quiesce.engine.reader.ThreadTable;
-import dev.quiesce.engine.reader.VirtualThreadSeats;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
 import java.util.ArrayList;
@@ -26,8 +26,7 @@ final class Caches<T extends @Nullable Object> {
     private final AtomicReference<@Nullable Cache<T>> ofDeadThreads = new AtomicReference<>();
 
     private final ThreadTable<Cache<T>> ofPlatformThreads = new ThreadTable<>(Caches::newArray, this::noteDead);
-    private final VirtualThreadSeats<Cache<T>> ofVirtualThreads =
-            new VirtualThreadSeats<>(() -> Cache.create(this::giveBack));
+    private final SeatPool<Cache<T>> ofVirtualThreads = new SeatPool<>(() -> Cache.create(this::giveBack));
     private final Consumer<Cache<T>> evictIfStaleAndFree = this::evictIfStaleAndFree;
     private final Supplier<@Nullable Snapshot<T>> current;
 
@@ -70,7 +69,7 @@ final class Caches<T extends @Nullable Object> {
 
     private void evictIfStaleAndFree(Cache<T> cache) {
         Snapshot<T> stale = staleIn(cache);
-        if (stale != null && cache.ownerVolatile() == null) {
+        if (stale != null && !cache.isOnLoan()) {
             cache.evict(stale);
         }
     }

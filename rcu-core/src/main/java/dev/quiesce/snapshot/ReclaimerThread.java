@@ -23,7 +23,7 @@ import java.util.function.BooleanSupplier;
  * A daemon thread that disposes of values for any number of {@link Storage}s, so that their readers never do.
  *
  * <p>It wakes for each value that its last holder lets go. At each interval it also scans for replaced values that are
- * cached by dead threads or, in membarrier mode, by idle ones. With an interval of zero it scans only when an update or
+ * cached by dead threads or, where a storage can take them, by idle ones. With an interval of zero it scans only when an update or
  * a push notifies it. It takes them in order, so a disposer that blocks holds up the rest. What a pushed
  * disposer throws is logged. Any thread may call any method.
  */

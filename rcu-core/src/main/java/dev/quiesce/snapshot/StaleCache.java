@@ -1,23 +1,16 @@
 package dev.quiesce.snapshot;
 
-import static java.util.Objects.requireNonNull;
-
 import org.jspecify.annotations.Nullable;
 
 /** A cache, and the replaced snapshot that a sweep saw in it. */
 record StaleCache<T extends @Nullable Object>(Cache<T> cache, Snapshot<T> snapshot) {
     boolean isIdle() {
-        return cache.isBorrowed() ? cache.ownerVolatile() == null : !cache.isOpenAcquire();
+        return cache.isBorrowed() ? !cache.isOnLoan() : !cache.isOpenAcquire();
     }
 
     /** A borrowed cache is not: its last borrower, or an update, is about to empty it. */
     boolean isLeftToSweeps() {
         return !cache.isBorrowed() && isIdle();
-    }
-
-    /** Returns the platform thread whose cache this is. */
-    Thread owner() {
-        return requireNonNull(cache.owner());
     }
 
     void evict() {

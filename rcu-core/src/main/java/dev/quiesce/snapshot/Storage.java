@@ -24,8 +24,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each platform thread caches the snapshot that it last loaded, so a load of an unchanged value has no fence, no
  * atomic update and, once compiled, no allocation. The price is that a replaced value lives until each thread that
- * cached it loads again, dies or {@linkplain #loadWithTlsRelease lets go}. In {@linkplain dev.quiesce.FenceMode
- * membarrier mode} it is also taken from idle threads. A virtual thread borrows a cache for each outermost
+ * cached it loads again, dies or {@linkplain #loadWithTlsRelease lets go}. On HotSpot 21 or later on x86-64 it
+ * is also taken from idle threads, unless {@code -Dquiesce.fence=full} is set. A virtual thread borrows a cache for each outermost
  * guard, at the price of two fences, and holds up nothing between its guards.
  *
  * <p>Without a {@link ReclaimerThread}, whichever thread lets go of a value last disposes of it, and that may be a

@@ -6,6 +6,7 @@ import dev.quiesce.DomainOptions;
 import dev.quiesce.engine.diagnosis.StallWatch;
 import dev.quiesce.engine.diagnosis.StallWatch.Report;
 import dev.quiesce.engine.fence.Fences;
+import dev.quiesce.engine.fence.SlowBarrier;
 import dev.quiesce.support.background.Chore;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Threads;
@@ -14,7 +15,6 @@ import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,14 +32,11 @@ import org.jspecify.annotations.Nullable;
  * </ul>
  *
  * <p>The background sweeps each tick while it could empty a cache, or a guard is in the way. While only idle threads hold
- * a replaced value it patrols, in case they die. In full mode a pool's thread may do so for days. So the patrol is slow,
+ * a replaced value it patrols, in case they die. With no heavy barrier a pool's thread may do so for days. So the patrol is slow,
  * and lets go of a storage that is dropped unclosed, which would otherwise pin its class loader.
  */
 final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<StaleCache<T>, Thread> {
     private static final int PATROL_TICKS = 10;
-
-    /** A sample costs its thread about 100 µs, so this keeps that under half a per cent of its time. */
-    private static final long SAMPLE_EVERY_NANOS = TimeUnit.MILLISECONDS.toNanos(30);
 
     private final String owner;
     private final Caches<T> caches;
@@ -51,7 +48,7 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
     /** The threads that are sweeping. They hold no lock, so a disposer that blocks one holds up no other. */
     private final Set<Thread> sweeping = ConcurrentHashMap.newKeySet();
 
-    private volatile long sampledAtNanos = System.nanoTime() - SAMPLE_EVERY_NANOS;
+    private final SlowBarrier slowBarrier = new SlowBarrier();
 
     /** Set for good once {@link #releaseLeftBehind} has failed. Pairs with the sweep that its caller then asks for. */
     private volatile boolean takesLeftBehind;
@@ -154,15 +151,14 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
     }
 
     private boolean mayEvict(StaleCache<T> stale) {
-        return stale.isLeftToSweeps()
-                && (caches.isClosed() || (Fences.HANDSHAKE ? Fences.canSample(stale.owner()) : Fences.ASYMMETRIC));
+        return stale.isLeftToSweeps() && (caches.isClosed() || Fences.SWEEPS_HAVE_BARRIER);
     }
 
     private void evictIdle(List<StaleCache<T>> candidates) {
         if (candidates.isEmpty()) {
             return;
         }
-        if (!caches.isClosed() && !heavyBarrier(candidates)) {
+        if (!caches.isClosed() && !heavyBarrier()) {
             wake();
             return;
         }
@@ -174,25 +170,18 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
     }
 
     /** Pairs with Cache.orderEntryBeforeLoad. Returns false if it is too soon for another. */
-    private boolean heavyBarrier(List<StaleCache<T>> candidates) {
-        if (!Fences.HANDSHAKE) {
-            Fences.heavy();
-            return true;
+    private boolean heavyBarrier() {
+        if (!Fences.ASYMMETRIC) {
+            return slowBarrier.tryIssue();
         }
-        if (System.nanoTime() - sampledAtNanos < SAMPLE_EVERY_NANOS) {
-            return false;
-        }
-        for (StaleCache<T> stale : candidates) {
-            Fences.sample(stale.owner());
-        }
-        sampledAtNanos = System.nanoTime();
+        Fences.heavy();
         return true;
     }
 
     /** An outermost load drops a stale snapshot, so a cache that stays open on one has been open all the time. */
     @Override
     public @Nullable Thread culprit(StaleCache<T> holdup) {
-        return holdup.cache().ownerVolatile();
+        return holdup.cache().holder();
     }
 
     @Override

@@ -5,13 +5,14 @@ import static dev.quiesce.contract.Eventually.eventually;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.FenceMode;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.VirtualThreads;
 import dev.quiesce.contract.Worker;
+import dev.quiesce.engine.fence.Fences;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.List;
@@ -84,7 +85,7 @@ class CacheReleaseTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void threadThatDiesIdleAfterTheLastUpdateIsReleasedWithNoFurtherCall(boolean insideAtUpdate) {
-        assumeTrue(FenceMode.current() == FenceMode.FULL);
+        assumeFalse(Fences.SWEEPS_HAVE_BARRIER);
         try (Worker reader = new Worker("reader")) {
             SnapshotGuard<Resource> guard = reader.call(storage::load);
             if (!insideAtUpdate) {
@@ -101,7 +102,7 @@ class CacheReleaseTest {
 
     @Test
     void storageDroppedUnclosedIsNotKeptForTheSakeOfAnIdleThread() {
-        assumeTrue(FenceMode.current() == FenceMode.FULL);
+        assumeFalse(Fences.SWEEPS_HAVE_BARRIER);
         try (Worker idle = new Worker("idle")) {
             WeakReference<Storage<String>> dropped = dropOnceItIsPatrolled(idle);
             eventually("the storage is collected and the patrol ends", () -> {
@@ -120,8 +121,8 @@ class CacheReleaseTest {
     }
 
     @Test
-    void idleThreadsStaleCacheIsEvictedInMembarrierMode() {
-        assumeTrue(FenceMode.current() == FenceMode.MEMBARRIER);
+    void idleThreadsStaleCacheIsEvictedWhereSweepsHaveABarrier() {
+        assumeTrue(Fences.SWEEPS_HAVE_BARRIER);
         try (Worker idle = new Worker("idle")) {
             idle.run(() -> StorageTest.read(storage));
             storage.update(new Resource());

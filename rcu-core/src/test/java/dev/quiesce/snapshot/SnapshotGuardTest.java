@@ -5,11 +5,11 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
-import dev.quiesce.FenceMode;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
+import dev.quiesce.engine.fence.Fences;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -106,7 +106,7 @@ class SnapshotGuardTest {
 
     @Test
     void retainKeepsTheCacheUntilTheNextLoad() {
-        assumeTrue(FenceMode.current() == FenceMode.FULL, "Membarrier mode evicts idle caches");
+        assumeFalse(Fences.SWEEPS_HAVE_BARRIER, "A heavy barrier evicts idle caches");
         try (SnapshotGuard<Resource> guard = storage.loadWithTlsRelease()) {
             guard.tls().retain();
             assertFalse(guard.tls().releaseScheduled());

@@ -130,7 +130,9 @@ class ArchitectureTest {
         "dispose, diagnosis",
         "retire, diagnosis fence reader dispose",
         "grace, diagnosis fence reader dispose retire",
-        "domain, diagnosis fence reader dispose retire"
+        "hazard, diagnosis fence reader",
+        "guard, diagnosis fence reader dispose retire grace hazard",
+        "domain, diagnosis fence reader dispose retire grace hazard guard"
     })
     void eachPackageOfTheEngineCallsOnlyThoseBelowIt(String caller, String callees) {
         String[] allowed = Stream.of((caller + " " + callees).split(" ", -1))
@@ -174,6 +176,20 @@ class ArchitectureTest {
         noClasses()
                 .should()
                 .callMethodWhere(describe("is one of " + banned, call -> banned.contains(call.getName())))
+                .check(LIBRARIES);
+    }
+
+    /** The call can crash JDK 21 to 25 if its thread is running. Stacks makes it only on one that is parked. */
+    @Test
+    void oneClassAsksAThreadForItsStack() {
+        noClasses()
+                .that()
+                .doNotHaveSimpleName("Stacks")
+                .should()
+                .accessTargetWhere(describe(
+                        "is Thread.getStackTrace",
+                        access -> access.getName().equals("getStackTrace")
+                                && access.getTargetOwner().isAssignableTo(Thread.class)))
                 .check(LIBRARIES);
     }
 

@@ -9,8 +9,9 @@ import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.fence.Fences;
-import dev.quiesce.engine.reader.BoundGuard;
-import dev.quiesce.engine.reader.Lease;
+import dev.quiesce.engine.guard.BoundGuard;
+import dev.quiesce.engine.guard.Lease;
+import dev.quiesce.engine.guard.SeatGuard;
 import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.engine.reader.Readers;
 import dev.quiesce.engine.reader.ThreadTable;
@@ -19,6 +20,7 @@ import dev.quiesce.engine.retire.Scanner;
 import dev.quiesce.support.Retired;
 import dev.quiesce.support.background.Chore;
 import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.OutOfLine;
 import dev.quiesce.support.base.Threads;
 import dev.quiesce.support.base.Wait;
 import java.time.Duration;
@@ -26,6 +28,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.IntFunction;
@@ -46,6 +49,10 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     private static final long LONGEST_JOIN_NANOS = TimeUnit.SECONDS.toNanos(1);
 
     private static final AtomicLong LAST_NUMBER = new AtomicLong();
+
+    @SuppressWarnings("UnnecessaryLambda") // Linked ahead of time: its first use may come at the very end of the stack.
+    private static final BiFunction<AbstractDomain<?, ?>, Thread, ReaderSeat> ENTER_SLOWLY =
+            AbstractDomain::enterSlowly;
 
     private final Readers<S> readers;
     private final C scanner;
@@ -85,8 +92,41 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
         closer = options.backgroundReclaim() ? new Chore("domain " + name(), this::awaitClosing) : null;
     }
 
+    /**
+     * Final, and in the only class that implements the interface directly. So the JIT can inline it even at a call that
+     * sees every strategy, as long as no other implementation has been loaded.
+     */
+    @Override
+    @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
+    public final Guard enter() {
+        Thread current = Thread.currentThread();
+        // The section is opened after the guard is allocated, which may fail.
+        return new SeatGuard(current, this, enterSeat(current));
+    }
+
+    /** Opens a section for a guard of the current thread, and returns its seat. */
+    public final ReaderSeat enterSeat(Thread current) {
+        ReaderSeat own = findFast(current);
+        if (own != null) {
+            if (SeatGuard.tryEnterOwn(own, this)) {
+                return own;
+            }
+        } else if (Threads.isVirtual(current)) {
+            ReaderSeat home = readers.home(current);
+            if (home != null && SeatGuard.tryEnterAtHome(home, this, current)) {
+                return home;
+            }
+        }
+        return OutOfLine.call(ENTER_SLOWLY, this, current);
+    }
+
+    /** As {@link #enterSeat}, for a thread whose seat is not at hand. */
+    protected abstract S enterSlowly(Thread current);
+
     /** Opens a guard on a borrowed seat that has no owner. */
-    protected abstract BoundGuard enterUnowned();
+    protected BoundGuard enterUnowned() {
+        return new SeatGuard(Thread.currentThread(), this, readers.borrowForGuard(null));
+    }
 
     /** Returns the current thread's own seat if it is where it usually is, and makes sure of room for a guard. */
     protected final @Nullable S findFast(Thread current) {

@@ -5,9 +5,8 @@ import dev.quiesce.Guard;
 import dev.quiesce.HazptrDomain;
 import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
-import dev.quiesce.engine.fence.Exemption;
+import dev.quiesce.engine.reader.SeatPool;
 import dev.quiesce.engine.reader.ThreadSeat;
-import dev.quiesce.engine.reader.VirtualThreadSeats;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.OutOfLine;
 import dev.quiesce.support.base.Threads;
@@ -64,7 +63,6 @@ public final class Rehearsal {
                 }
                 readAndRetire(domain);
                 lease(domain, LEASES);
-                boolean unused = new Exemption().tryEarn();
             }
         });
     }
@@ -97,7 +95,7 @@ public final class Rehearsal {
             Headroom.requireForDisposers();
             OutOfLine.call((first, second) -> first, call, call);
         }
-        VirtualThreadSeats<ThreadSeat> seats = new VirtualThreadSeats<>(() -> new ThreadSeat() {});
+        SeatPool<ThreadSeat> seats = new SeatPool<>(() -> new ThreadSeat() {});
         seats.giveBack(seats.findOrBorrow(Thread.currentThread()));
         Threads.newDaemon("quiesce-rehearsal", () -> {});
         LockSupport.parkNanos(0);

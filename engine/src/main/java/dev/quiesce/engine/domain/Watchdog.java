@@ -57,7 +57,7 @@ final class Watchdog implements StallWatch.Inquiry<Long, ReaderSeat> {
     }
 
     void afterPass(boolean leftSome) {
-        if (leftSome || readers.roughSize() > FEW_SEATS) {
+        if (leftSome || readers.roughSize() > FEW_SEATS || readers.hasLent()) {
             patrolIfDue();
         }
     }
@@ -96,7 +96,7 @@ final class Watchdog implements StallWatch.Inquiry<Long, ReaderSeat> {
 
     @Override
     public Report describe(ReaderSeat culprit, long millis) {
-        Thread thread = culprit.owner();
+        Thread thread = culprit.holder();
         String reader = culprit.describe();
         DomainStats stats = reclaimer.stats(0);
         String warning =

@@ -1,4 +1,4 @@
-/** Owns waiting and closing, and joins the parts into a domain. May call all but grace. */
+/** Owns waiting and closing, and joins the parts into a domain. May call every other package. */
 @NullMarked
 package dev.quiesce.engine.domain;
 

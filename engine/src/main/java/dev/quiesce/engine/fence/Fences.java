@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.quiesce.support.FenceChoice;
 import dev.quiesce.support.FenceChoice.Outcome;
 import dev.quiesce.support.base.Log;
-import dev.quiesce.support.base.Threads;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -14,16 +13,16 @@ import java.util.concurrent.atomic.AtomicBoolean;
  *
  * <p>A reader stores "I am reading" and then loads a pointer. A reclaimer unlinks and then loads the reader's mark. At
  * least one must see the other's store. In full mode both use volatile accesses. Otherwise the reader puts only a {@link
- * #compilerBarrier} between its two accesses, and the reclaimer a heavy barrier between its own: {@link #heavy} for all
- * threads, or {@link #sample} for one. That forces a full fence into the reader at some point of its program: if the
+ * #compilerBarrier} between its two accesses, and the reclaimer a {@link #heavy} barrier between its own. That
+ * forces a full fence into the reader at some point of its program: if the
  * point is after the reader's store, the reclaimer sees the store, and if it is before, the reader sees the unlink.
  */
 public final class Fences {
     /** Whether readers may leave out their fence. A constant, so that the JIT compiles one path only. */
     public static final boolean ASYMMETRIC = FenceChoice.CURRENT.isAsymmetric();
 
-    /** Whether the heavy barrier is {@link #sample}, and not {@link #heavy}. */
-    public static final boolean HANDSHAKE = FenceChoice.CURRENT.handshake();
+    /** Whether a background sweep has a heavy barrier: the system call, or else a {@link SlowBarrier}. */
+    public static final boolean SWEEPS_HAVE_BARRIER = ASYMMETRIC || FenceChoice.CURRENT.allowsSlowBarrier();
 
     private static final AtomicBoolean WARNED = new AtomicBoolean();
 
@@ -50,30 +49,6 @@ public final class Fences {
     }
 
     /**
-     * Returns once {@code thread} has passed through a full fence, or has ended. HotSpot walks another thread's stack in
-     * a handshake, or on JDK 17 at a safepoint. A running thread must stop at a poll for that, and fences there; a blocked
-     * or native one has published its stores with that state, and fences when it leaves it. This costs about 100 µs, and
-     * more if the thread must first get a core, so hold no lock.
-     */
-    @SuppressWarnings("ReturnValueIgnored")
-    public static void sample(Thread thread) {
-        thread.getStackTrace();
-    }
-
-    /** Returns whether {@link #sample} reaches the thread: a subclass may override it, or a security manager refuse. */
-    @SuppressWarnings("removal") // From JDK 24 there is never a security manager.
-    public static boolean canSample(Thread thread) {
-        try {
-            Class<?> type = thread.getClass();
-            return !Threads.isVirtual(thread)
-                    && System.getSecurityManager() == null
-                    && (type == Thread.class || type.getMethod("getStackTrace").getDeclaringClass() == Thread.class);
-        } catch (NoSuchMethodException | RuntimeException | LinkageError | VirtualMachineError unknown) {
-            return false; // A reader asks this in the middle of entering, and must not fail there.
-        }
-    }
-
-    /**
      * Stands in for a system call that a sandbox began to refuse after readers were compiled without their fence.
      * HotSpot dumps all stacks at a global safepoint, which no thread reaches with stores still buffered or leaves
      * without a fence. Slow, but nothing is disposed early or lost.
@@ -82,7 +57,7 @@ public final class Fences {
     private static void safepoint() {
         Thread.getAllStackTraces();
         warnOnce("membarrier failed, so JVM safepoints stand in for it. That is safe but slow:"
-                + " allow the system call, or restart with -Dquiesce.fence=full or handshake");
+                + " allow the system call, or restart with -Dquiesce.fence=full");
     }
 
     private static void warnOnce(String warning) {

@@ -25,39 +25,29 @@ public final class EpochSeat extends ReaderSeat {
             return;
         }
         markActive();
-        if (isBehind(clock)) {
-            catchUp();
-            refuseIfClosing();
-        }
+        confirmEntry(clock);
     }
 
-    /** Finds, adds or borrows the current thread's seat, and opens a section in it. */
+    /** Opens a section for a guard of the current thread: in its own seat, or if it is virtual in a borrowed one. */
     public static EpochSeat enterSlowly(Readers<EpochSeat> readers, Thread current) {
-        EpochSeat loan = Threads.isVirtual(current) ? readers.tryBorrowFindable(current) : null;
-        return loan != null ? loan.confirmLoan() : findOrAddAndEnter(readers, current);
+        if (Threads.isVirtual(current)) {
+            return readers.borrowForGuard(current);
+        }
+        EpochSeat own = readers.own(current);
+        own.enter(readers.clock());
+        return own;
     }
 
-    private static EpochSeat findOrAddAndEnter(Readers<EpochSeat> readers, Thread current) {
+    /** Opens a section that has no guard, in a seat that {@link Readers#find} will find again. */
+    public static EpochSeat enterFindably(Readers<EpochSeat> readers, Thread current) {
         EpochSeat seat = Threads.isVirtual(current) ? readers.find(current) : readers.own(current);
-        if (seat == null) {
-            return readers.borrowFindable(current).confirmLoan();
+        if (seat != null) {
+            seat.enter(readers.clock());
+            return seat;
         }
-        seat.enter(readers.clock());
-        return seat;
-    }
-
-    /** Opens a guard on a borrowed seat that has no owner. */
-    public static EpochGuard enterUnowned(Readers<EpochSeat> readers) {
-        return new EpochGuard(Thread.currentThread(), readers.borrow(null).confirmLoan());
-    }
-
-    /** Completes the entry that borrowing began, which was a fence. */
-    private EpochSeat confirmLoan() {
-        if (isBehind(clock())) {
-            catchUpWithoutFence();
-            refuseIfClosing();
-        }
-        return this;
+        EpochSeat loan = readers.borrowFindable(current);
+        loan.confirmEntry(readers.clock());
+        return loan;
     }
 
     /** Records that the section just opened has no guard. */
@@ -89,7 +79,7 @@ public final class EpochSeat extends ReaderSeat {
 
     @Override
     protected boolean announcesWithoutFence() {
-        return isKept(); // Borrowing is a fence.
+        return !isPooled(); // Borrowing is a fence.
     }
 
     @Override

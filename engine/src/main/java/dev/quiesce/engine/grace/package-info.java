@@ -1,4 +1,4 @@
-/** Owns read sections and grace periods, for rcu, qsbr and epoch. May call all but domain. */
+/** Owns read sections and grace periods, for rcu, qsbr and epoch. May call all but hazard, guard and domain. */
 @NullMarked
 package dev.quiesce.engine.grace;
 

@@ -1,8 +1,5 @@
 package dev.quiesce.engine.reader;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.quiesce.engine.fence.Exemption;
 import dev.quiesce.engine.fence.Fences;
 
 /**
@@ -15,9 +12,8 @@ import dev.quiesce.engine.fence.Fences;
  * <ul>
  *   <li>Its epoch has reached the target. What the reader announced earlier came before that store, and what it loads
  *       later comes after the unlink.
- *   <li>Its epoch is older than its last heavy barrier. What the reader announced before that barrier was flushed by
+ *   <li>Its epoch is older than the last heavy barrier. What the reader announced before that barrier was flushed by
  *       it, and any later announcement finds the clock changed and is fenced.
- *   <li>Its epoch is marked as fenced. That never matches the clock, so the next announcement is fenced too.
  *   <li>It belongs to the scanning thread, or its kind of reader always fences.
  * </ul>
  *
@@ -35,20 +31,15 @@ public final class Doubt {
         if (!Fences.ASYMMETRIC) {
             return false;
         }
-        long word = seat.epochWordVolatile(); // A fenced word is beyond any target.
-        return word < target
+        long epoch = seat.epochVolatile();
+        return epoch < target
                 && seat.announcesWithoutFence()
-                && word >= lastBarrierOf(seat)
-                && seat.owner != Thread.currentThread();
-    }
-
-    private static long lastBarrierOf(ReaderSeat seat) {
-        return Fences.HANDSHAKE
-                ? requireNonNull(seat.exemption).sampledAt()
-                : seat.clock().lastHeavyBarrier();
+                && epoch >= seat.clock().lastHeavyBarrier()
+                && seat.holder() != Thread.currentThread();
     }
 
     /**
+     *
      * Returns once these seats may be believed: each reader's announcement is visible, or it will see all that was
      * unlinked before {@code target} began. It never waits for a reader to leave, but a barrier is slow, so hold no lock.
      */
@@ -58,24 +49,11 @@ public final class Doubt {
             ReaderSeat seat = seats[index];
             for (; about(seat, target); spinsLeft--) {
                 if (spinsLeft <= 0) {
-                    fence(seat, target);
+                    seat.clock().heavyBarrier(target);
                     break;
                 }
                 Thread.onSpinWait();
             }
-        }
-    }
-
-    private static void fence(ReaderSeat seat, long target) {
-        if (!Fences.HANDSHAKE) {
-            seat.clock().heavyBarrier(target);
-            return;
-        }
-        // An exempt reader that has no thread any more has died, or has given its seat back, and reads no longer.
-        Thread reader = seat.ownerVolatile();
-        Exemption exemption = requireNonNull(seat.exemption);
-        if (reader != null && !exemption.awaitMove(reader, () -> !about(seat, target))) {
-            exemption.revokeAndSample(reader, target);
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.quiesce.engine.reader;
 
+import dev.quiesce.Guard;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
 import java.lang.ref.WeakReference;
@@ -9,11 +10,11 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * Notices a lease that was collected unclosed. It is reported but never released: a lease is unreachable as soon as no
  * code will call it again, which may be long before its holder has finished with what it protects.
  */
-final class LeaseWatch extends WeakReference<Lease> {
+public final class LeaseWatch extends WeakReference<Guard> {
     private final String openedBy = Threads.describe(Thread.currentThread());
     private final AtomicBoolean settled = new AtomicBoolean();
 
-    LeaseWatch(Lease lease) {
+    public LeaseWatch(Guard lease) {
         super(lease);
     }
 
@@ -22,7 +23,7 @@ final class LeaseWatch extends WeakReference<Lease> {
     }
 
     /** Notes that there is nothing to report, and returns whether this call was the first to do so. */
-    boolean settle() {
+    public boolean settle() {
         return settled.compareAndSet(false, true);
     }
 

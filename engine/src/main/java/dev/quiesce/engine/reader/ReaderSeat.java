@@ -3,7 +3,6 @@ package dev.quiesce.engine.reader;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.engine.fence.EpochClock;
-import dev.quiesce.engine.fence.Exemption;
 import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.support.base.Handles;
 import dev.quiesce.support.base.Headroom;
@@ -22,37 +21,12 @@ import org.jspecify.annotations.Nullable;
  * a register.
  */
 public abstract class ReaderSeat extends ThreadSeat {
-    private static final VarHandle DEPTH = Handles.field(MethodHandles.lookup(), "depth", long.class);
     private static final VarHandle EPOCH = Handles.field(MethodHandles.lookup(), "epoch", long.class);
 
-    /** Set in the depth of a borrowed seat, which keeps loans off the fast path of {@link #exit} for free. */
-    private static final long ON_LOAN = 1L << 62;
-
-    /** The depth of a seat that has left its pool: it is neither open nor free. */
-    private static final long WITHDRAWN = -1;
-
-    /** Set in the epoch of a reader with no {@link Exemption}. It then never matches the clock, so each read fences. */
-    static final long FENCED = 1L << 61;
-
-    private long depth;
-    private long epoch = Fences.HANDSHAKE ? FENCED : 0;
-    private int fencedReads;
+    private long epoch;
     private final EpochClock clock;
 
-    /** Null until the reader first has read enough to earn it. Published by the epoch that lacks FENCED. */
-    @Nullable
-    Exemption exemption;
-
-    /** The pool that lends this seat, or null for a platform thread's own. Set before the seat is published. */
-    @Nullable
-    SeatPool<?> pool;
-
-    /** Its index among the pool's cells, or its key in the overflow. */
-    long place;
-
-    /** The loans left before its cell gets a new seat, or 0 in the overflow. Each return takes one off. */
-    int loansLeft;
-
+    /** The watch of the last lease that had this seat. */
     @Nullable
     LeaseWatch lease;
 
@@ -67,7 +41,7 @@ public abstract class ReaderSeat extends ThreadSeat {
 
     /** Returns whether this seat's reader holds up {@code close}. Any thread may ask. */
     public boolean isReading() {
-        return isOpenVolatile();
+        return stateVolatile() > 0;
     }
 
     /** Returns whether the owner is inside a guard. Asked by the owner, or once it has died. */
@@ -77,11 +51,6 @@ public abstract class ReaderSeat extends ThreadSeat {
 
     /** Returns whether, outside full mode, this seat's reader may be reading with its announcement still unseen. */
     protected abstract boolean announcesWithoutFence();
-
-    /** Returns whether one thread keeps this seat for long enough to earn an exemption. */
-    protected boolean isKept() {
-        return pool == null;
-    }
 
     /** Forgets whatever a thread that died has left here. */
     protected abstract void reset();
@@ -96,7 +65,7 @@ public abstract class ReaderSeat extends ThreadSeat {
 
     /** Returns whether no section is open. For the seat's reader only. */
     public final boolean isIdle() {
-        return depth == 0;
+        return state == FREE;
     }
 
     /** Opens the outermost section, ordered before the reader's later loads as the fence mode requires. */
@@ -104,69 +73,29 @@ public abstract class ReaderSeat extends ThreadSeat {
         if (Fences.ASYMMETRIC) {
             markActiveWithoutFence();
         } else {
-            // Pairs with isOpenVolatile() in a scan: either it sees us active, or we see its unlink.
-            DEPTH.setVolatile(this, 1L);
+            // Pairs with isReading() in a scan: either it sees us active, or we see its unlink.
+            STATE.setVolatile(this, 1L);
         }
     }
 
     /** Opens the outermost section, for a reader whose fence comes later or from the heavy barrier. */
     protected final void markActiveWithoutFence() {
-        DEPTH.setOpaque(this, 1L);
+        STATE.setOpaque(this, 1L);
         Fences.compilerBarrier(); // Pairs with the heavy barrier: the clock is loaded after the mark is stored.
     }
 
-    /** Returns whether the reader must take its slow path: the clock has advanced or is closing, or it has to fence. */
+    /** Returns whether the reader must take its slow path: the clock has advanced, or is closing. */
     protected final boolean isBehind(EpochClock clock) {
         return clock.wordVolatile() != epoch;
     }
 
-    /** Returns whether this reader has no exemption, and so comes through {@link #catchUp} at each announcement. */
-    protected final boolean isFenced() {
-        return Fences.HANDSHAKE && (epoch & FENCED) != 0;
-    }
-
-    /**
-     * Stores the current epoch. If the clock moves on meanwhile the seat merely looks older, which is safe.
-     *
-     * <p>While the JIT takes its profile, readers have yet to earn their exemption, and all come here. So this and what it
-     * calls each time are small enough to be inlined regardless. A call would have the fast path spill its registers.
-     */
+    /** Stores the current epoch. If the clock moves on meanwhile the seat merely looks older, which is safe. */
     protected final void catchUp() {
         if (Fences.ASYMMETRIC) {
-            // Pairs with Doubt.about, which believes an old or a fenced seat because its reader comes through here.
-            EPOCH.setVolatile(this, nextEpochWord());
+            // Pairs with Doubt.about, which believes an old seat because its reader comes through this fence.
+            EPOCH.setVolatile(this, clock.epoch());
         } else {
             catchUpWithoutFence();
-        }
-    }
-
-    private long nextEpochWord() {
-        return (Fences.HANDSHAKE && mustFence() ? FENCED : 0) | clock.epoch();
-    }
-
-    private boolean mustFence() {
-        return isFenced() ? isStillEarning() : requireNonNull(exemption).isRevoked();
-    }
-
-    private boolean isStillEarning() {
-        return ++fencedReads % Exemption.READS_TO_EARN != 0 || !tryEarn();
-    }
-
-    private boolean tryEarn() {
-        try {
-            if (exemption == null) {
-                exemption = new Exemption();
-            }
-            return isKept() && exemption.tryEarn();
-        } catch (VirtualMachineError noRoom) {
-            return false; // We have announced a section, and must not fail now.
-        }
-    }
-
-    /** Gives up any exemption, before the seat passes to another thread. */
-    protected final void resumeFencing() {
-        if (Fences.HANDSHAKE) {
-            EPOCH.setRelease(this, epoch | FENCED); // Pairs with Doubt.about: our announcements came before this.
         }
     }
 
@@ -188,7 +117,7 @@ public abstract class ReaderSeat extends ThreadSeat {
     /** Opens a section inside another. It keeps the outer one's epoch, so there is nothing to announce. */
     protected final void nest() {
         requireOpen(clock);
-        DEPTH.setOpaque(this, depth + 1);
+        STATE.setOpaque(this, state + 1);
     }
 
     /** Throws if the domain has begun to close. */
@@ -198,69 +127,57 @@ public abstract class ReaderSeat extends ThreadSeat {
         }
     }
 
-    /** Closes one section. */
+    /** Closes one section. Closing the last one in a pool's cell ends the loan, and leaves the owner as it is. */
     public final void exit() {
-        if (depth == 1) {
-            markInactive();
+        if ((state & ~(ON_LOAN | FINDABLE)) == 1) {
+            // Pairs with isReading() and tryBorrow(): all that the reader did happens-before what follows them.
+            STATE.setRelease(this, FREE);
         } else {
-            exitNestedOrBorrowed();
+            exitNestedOrOverflowed();
         }
     }
 
-    private void exitNestedOrBorrowed() {
-        if (depth == (ON_LOAN | 1)) {
-            giveBack();
+    private void exitNestedOrOverflowed() {
+        if ((state & COUNT) > 1) {
+            STATE.setOpaque(this, state - 1);
         } else {
-            DEPTH.setOpaque(this, depth - 1);
-        }
-    }
-
-    protected final void markInactive() {
-        // Pairs with isOpenVolatile() and tryBorrow(): all that the reader did happens-before what follows them.
-        DEPTH.setRelease(this, 0L);
-    }
-
-    /** Takes a free seat on loan, with one section open. */
-    final boolean tryBorrow() {
-        // Pairs with isOpenVolatile() as markActive does. It is a full fence in every mode.
-        return (long) DEPTH.getOpaque(this) == 0 && DEPTH.compareAndSet(this, 0L, ON_LOAN | 1);
-    }
-
-    /** Ends every section, and the loan if this is one. */
-    final void giveBack() {
-        if (pool != null) {
             Headroom.requireToClose();
-            owner = null;
-            loansLeft--;
-            if (loansLeft <= 0) {
-                DEPTH.setRelease(this, WITHDRAWN); // As in markInactive.
-                pool.withdraw(this);
-                return;
-            }
+            requireNonNull(pool).giveBack(this);
         }
-        markInactive();
     }
 
-    final boolean isWithdrawn() {
-        return (long) DEPTH.getVolatile(this) == WITHDRAWN;
+    /** Ends the sections of a thread that has died, in a seat that its table or pool has dropped. */
+    final void abandon() {
+        reset();
+        STATE.setRelease(this, WITHDRAWN); // Not FREE: a borrower may have found it just before it was dropped.
     }
 
-    final boolean isOpenVolatile() {
-        return (long) DEPTH.getVolatile(this) > 0;
+    /** Completes an entry that has been announced, or undoes it and throws if the domain is closing. */
+    public final void confirmEntry(EpochClock clock) {
+        if (isBehind(clock)) {
+            catchUp();
+            refuseIfClosing();
+        }
+    }
+
+    /** Returns whether a pool lends this seat. */
+    protected final boolean isPooled() {
+        return pool != null;
+    }
+
+    /** Has the seat's sweeps report the lease that holds it, if that is dropped unclosed. */
+    public final void watch(LeaseWatch watch) {
+        lease = watch;
     }
 
     /** Returns the last epoch that the reader saw. */
     public final long epochVolatile() {
-        return epochWordVolatile() & ~FENCED;
-    }
-
-    final long epochWordVolatile() {
         return (long) EPOCH.getVolatile(this);
     }
 
     /** Names the reader for a message. */
     public final String describe() {
-        Thread thread = owner;
+        Thread thread = holder();
         LeaseWatch watch = lease;
         return thread != null
                 ? "thread " + Threads.describe(thread)

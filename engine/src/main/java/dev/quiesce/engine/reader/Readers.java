@@ -5,6 +5,7 @@ import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
@@ -20,11 +21,12 @@ public final class Readers<S extends ReaderSeat> {
     private final Supplier<S> newSeat;
     private final ThreadTable<S> threads;
     private final SeatPool<S> pool;
+    private final Consumer<S> release = this::release;
 
     public Readers(EpochClock clock, Function<EpochClock, S> newSeat, IntFunction<S[]> newArray) {
         this.clock = clock;
         this.newSeat = () -> newSeat.apply(clock);
-        this.threads = new ThreadTable<>(newArray, seat -> release(seat, seat.owner));
+        this.threads = new ThreadTable<>(newArray, release);
         this.pool = new SeatPool<>(this.newSeat);
     }
 
@@ -54,14 +56,26 @@ public final class Readers<S extends ReaderSeat> {
         return pool.borrow(owner);
     }
 
+    /** As {@link #borrow}, and completes the entry, or throws if the domain is closing. */
+    public S borrowForGuard(@Nullable Thread owner) {
+        S loan = borrow(owner);
+        loan.confirmEntry(clock);
+        return loan;
+    }
+
     /** Lends a seat, with one section open, to the current, virtual thread, for which {@link #find} found none. */
     public S borrowFindable(Thread virtual) {
         return pool.borrowFindable(virtual);
     }
 
-    /** As {@link #borrowFindable}, with no need to ask {@link #find} first. If this returns null, do ask. */
-    public @Nullable S tryBorrowFindable(Thread virtual) {
-        return pool.tryBorrowFindable(virtual);
+    /** See {@link SeatPool#home}. */
+    public @Nullable S home(Thread virtual) {
+        return pool.home(virtual);
+    }
+
+    /** Returns whether a seat has ever been lent, and so may remember a thread that has died. */
+    public boolean hasLent() {
+        return pool.hasLent();
     }
 
     /**
@@ -82,7 +96,7 @@ public final class Readers<S extends ReaderSeat> {
     }
 
     public int size() {
-        return threads.members().length + pool.loansInCells() + pool.overflowSize();
+        return threads.members().length + pool.size();
     }
 
     /** Returns the size less a small constant at most, without touching a cache line that readers write. */
@@ -96,7 +110,7 @@ public final class Readers<S extends ReaderSeat> {
             return true;
         }
         for (S loan : pool.loans()) {
-            if (loan.owner == current && loan.isInsideGuard()) {
+            if (loan.holder() == current && loan.isInsideGuard()) {
                 return true;
             }
         }
@@ -106,24 +120,19 @@ public final class Readers<S extends ReaderSeat> {
     /** Releases the seats of dead threads, and reports leases that were dropped unclosed. */
     public void sweep() {
         threads.sweep();
+        pool.sweep(release);
         for (S loan : pool.loans()) {
-            Thread owner = loan.owner;
             LeaseWatch lease = loan.lease;
             if (lease != null) {
                 lease.reportIfDropped(clock.name());
             }
-            if (owner != null && !owner.isAlive() && loan.takeOverFrom(owner)) {
-                release(loan, owner);
-            } else if (loan.isWithdrawn()) {
-                pool.withdraw(loan);
-            }
         }
     }
 
-    private void release(S seat, @Nullable Thread dead) {
+    private void release(S seat) {
+        Thread dead = seat.owner;
         boolean inside = seat.isInsideGuard();
-        seat.reset();
-        seat.giveBack();
+        seat.abandon();
         if (inside && dead != null) {
             Log.warnQuietly(
                     "Thread {} died inside a guard of domain {}, which has been released."

@@ -1,4 +1,4 @@
-/** Owns the seats in which readers announce themselves, and guards. May call diagnosis and fence. */
+/** Owns the seats in which readers announce themselves. May call diagnosis and fence. */
 @NullMarked
 package dev.quiesce.engine.reader;
 

@@ -1,4 +1,4 @@
-/** Owns an object from retire until it is safe to dispose. May call all but grace and domain. */
+/** Owns an object from retire until it is safe to dispose. May call diagnosis, fence, reader and dispose. */
 @NullMarked
 package dev.quiesce.engine.retire;
 

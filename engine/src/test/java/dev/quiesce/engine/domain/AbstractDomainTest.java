@@ -4,12 +4,10 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.DomainOptions;
-import dev.quiesce.Guard;
 import dev.quiesce.contract.Checks;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.engine.dispose.RetiredList;
 import dev.quiesce.engine.grace.EpochSeat;
-import dev.quiesce.engine.reader.BoundGuard;
 import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.engine.retire.Scanner;
 import java.time.Duration;
@@ -53,13 +51,7 @@ class AbstractDomainTest {
         }
 
         @Override
-        @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
-        public Guard enter() {
-            return enterUnowned();
-        }
-
-        @Override
-        protected BoundGuard enterUnowned() {
+        protected EpochSeat enterSlowly(Thread current) {
             throw new UnsupportedOperationException();
         }
     }

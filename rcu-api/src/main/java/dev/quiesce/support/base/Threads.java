@@ -34,17 +34,9 @@ public final class Threads {
         return name.isEmpty() ? "#" + id(thread) : name;
     }
 
-    /** Returns the thread's stack for a message, each frame on a new line. */
+    /** Returns the thread's stack for a message, each frame on a new line, or else says why it cannot be had. */
     public static String stackOf(Thread thread) {
-        StringBuilder text = new StringBuilder();
-        try {
-            for (StackTraceElement frame : privileged(thread::getStackTrace)) {
-                text.append(System.lineSeparator()).append("\tat ").append(frame);
-            }
-        } catch (SecurityException refused) {
-            text.append(" (a security manager hides its stack)");
-        }
-        return text.toString();
+        return privileged(() -> Stacks.describe(thread));
     }
 
     /** Returns an unstarted daemon that inherits no thread-local, class loader or permissions from its creator. */

@@ -30,7 +30,7 @@ public final class PoolOperations extends Operations {
             EpochSeat seat = pool.borrowFindable(borrower);
             assertTrue(pool.loans().contains(seat), "a scan would miss this loan");
             assertSame(seat, pool.find(borrower));
-            assertSame(borrower, seat.owner());
+            assertSame(borrower, seat.holder());
             seat.exit();
             assertNull(pool.find(borrower));
         });

@@ -4,8 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import dev.quiesce.FenceMode;
 import dev.quiesce.contract.Worker;
+import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.snapshot.SnapshotGuard;
 import dev.quiesce.snapshot.Storage;
 import java.util.ArrayList;
@@ -74,7 +74,7 @@ class StoragePropertiesTest {
                 } else {
                     other.run(() -> take(step, there));
                 }
-                if (FenceMode.current() == FenceMode.FULL) {
+                if (!Fences.SWEEPS_HAVE_BARRIER) {
                     checkDisposals();
                 } else {
                     checkNoneEarly();

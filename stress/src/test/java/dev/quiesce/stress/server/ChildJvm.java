@@ -53,15 +53,12 @@ final class ChildJvm {
     }
 
     ChildJvm inThisFenceMode() {
-        if (usesMembarrier()) {
-            return with(NATIVE_ACCESS);
-        }
-        return with("-Dquiesce.fence=" + (Fences.HANDSHAKE ? "handshake" : "full"));
+        return usesMembarrier() ? with(NATIVE_ACCESS) : this;
     }
 
     /** Returns whether this JVM's heavy barrier is the system call. */
     static boolean usesMembarrier() {
-        return Fences.ASYMMETRIC && !Fences.HANDSHAKE;
+        return Fences.ASYMMETRIC;
     }
 
     /** Sets the hard limit too, up to which the JVM would otherwise raise the soft one. */

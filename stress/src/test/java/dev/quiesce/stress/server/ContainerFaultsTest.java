@@ -5,12 +5,12 @@ import static dev.quiesce.contract.Eventually.await;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotSame;
 
-import dev.quiesce.FenceMode;
 import dev.quiesce.Retained;
 import dev.quiesce.contract.Blocker;
 import dev.quiesce.contract.Fixture;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
+import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.rcu.Rcu;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -66,7 +66,7 @@ class ContainerFaultsTest {
                 subject.replaceUnderAReader(shared, writer);
                 first.use();
             }
-            if (subject == Subject.STORAGE && FenceMode.current() == FenceMode.FULL) {
+            if (subject == Subject.STORAGE && !Fences.SWEEPS_HAVE_BARRIER) {
                 shared.read(Resource::use); // Only the heavy barrier can take a cached value from a live thread.
             }
             first.awaitDisposal();

@@ -16,7 +16,6 @@ import dev.quiesce.contract.Blocker;
 import dev.quiesce.contract.Registration;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
-import dev.quiesce.engine.fence.Exemption;
 import dev.quiesce.epoch.LocalEpoch;
 import dev.quiesce.epoch.Swapper;
 import dev.quiesce.lifelock.LifeLocked;
@@ -35,9 +34,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class DeadlinesTest {
     @Test
     void noCallWaitsBehindAHeavyBarrierOrAScan(@TempDir Path directory) throws Exception {
-        ChildJvm child = new ChildJvm(directory)
-                .with(ChildJvm.usesMembarrier() ? ChildJvm.NATIVE_ACCESS : "-Dquiesce.fence=handshake")
-                .with("-XX:TieredStopAtLevel=1");
+        ChildJvm child = new ChildJvm(directory).inThisFenceMode().with("-XX:TieredStopAtLevel=1");
         assertEquals("", child.start(Tripwired.class, Stopped.class.getName()).output());
     }
 
@@ -93,19 +90,21 @@ class DeadlinesTest {
 
     static final class Stopped {
         public static void main(String[] args) throws InterruptedException {
-            for (String strategy : List.of("rcu", "hazptr", "epoch")) { // QSBR has no heavy barrier.
-                domainStopsAt(Tripwire.HEAVY_BARRIER, strategy);
-            }
             for (String strategy : List.of("rcu", "qsbr", "hazptr", "epoch")) {
                 domainStopsAt(Tripwire.SCAN, strategy);
             }
-            swapperStopsAtTheHeavyBarrier();
+            if (ChildJvm.usesMembarrier()) {
+                for (String strategy : List.of("rcu", "hazptr", "epoch")) { // QSBR has no heavy barrier.
+                    domainStopsAt(Tripwire.HEAVY_BARRIER, strategy);
+                }
+                swapperStopsAtTheHeavyBarrier();
+            }
         }
 
         private static void domainStopsAt(Tripwire wire, String strategy) throws InterruptedException {
             ReclamationDomain domain = ReclamationDomain.create(strategy);
             try (Worker idle = new Worker("idle")) {
-                idle.run(() -> readUntilUnfenced(domain));
+                idle.run(() -> readOnce(domain));
                 Stop stop = new Stop(wire);
                 Resource resource = retireNew(domain);
                 await(stop.reached);
@@ -123,10 +122,8 @@ class DeadlinesTest {
             try (Worker idle = new Worker("idle")) {
                 idle.run(() -> {
                     LocalEpoch epoch = swapper.registerReader();
-                    for (int read = 0; read <= Exemption.READS_TO_EARN; read++) {
-                        try (Guard pin = epoch.pin()) {
-                            value.use();
-                        }
+                    try (Guard pin = epoch.pin()) {
+                        value.use();
                     }
                 });
                 Stop stop = new Stop(Tripwire.HEAVY_BARRIER);
@@ -137,13 +134,11 @@ class DeadlinesTest {
             }
         }
 
-        private static void readUntilUnfenced(ReclamationDomain domain) {
+        private static void readOnce(ReclamationDomain domain) {
             AtomicReference<String> source = new AtomicReference<>("value");
             try (Registration registration = Registration.of(domain)) {
-                for (int read = 0; read <= Exemption.READS_TO_EARN; read++) {
-                    try (Guard guard = domain.enter()) {
-                        assertEquals("value", guard.protect(source));
-                    }
+                try (Guard guard = domain.enter()) {
+                    assertEquals("value", guard.protect(source));
                 }
             }
         }

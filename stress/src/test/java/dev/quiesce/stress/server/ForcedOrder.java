@@ -4,24 +4,18 @@ import static dev.quiesce.contract.Eventually.eventually;
 import static dev.quiesce.stress.twin.Edit.dropCall;
 import static dev.quiesce.stress.twin.Edit.precedeCall;
 import static dev.quiesce.stress.twin.Edit.redirectCall;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
 import dev.quiesce.HazptrDomain;
-import dev.quiesce.HazptrOwner;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
 import dev.quiesce.engine.fence.EpochClock;
-import dev.quiesce.engine.fence.Exemption;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.snapshot.ReclaimerThread;
 import dev.quiesce.snapshot.Storage;
-import dev.quiesce.stress.Mode;
 import dev.quiesce.stress.twin.Edit;
-import dev.quiesce.stress.twin.Shortcuts;
-import dev.quiesce.support.base.Threads;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.Set;
@@ -35,7 +29,6 @@ import java.util.concurrent.atomic.AtomicReference;
 @SuppressWarnings({"MustBeClosedChecker", "FutureReturnValueIgnored", "ImmutableEnumChecker"}) // Each has its own JVM.
 enum ForcedOrder {
     AN_UPDATE_LOOKS_JUST_BEFORE_A_READER_FILLS_ITS_CACHE(
-            Mode.FULL,
             precedeCall("snapshot.Storage.refresh", "replace", Interlude.class),
             dropCall("snapshot.Storage.refresh", "watchStaleCaches")) {
         @Override
@@ -49,7 +42,6 @@ enum ForcedOrder {
     },
 
     AN_UPDATE_ASKS_TO_BE_WATCHED_JUST_AS_A_SWEEP_FINDS_NOTHING_LEFT(
-            Mode.FULL,
             precedeCall("snapshot.Sweeps.sweep", "observe", Interlude.class),
             redirectCall("snapshot.ReclaimerThread.sweep", "remove", Broken.class)) {
         @Override
@@ -72,7 +64,6 @@ enum ForcedOrder {
     },
 
     AN_OBJECT_IS_PROTECTED_AND_STAMPED_BETWEEN_A_SCAN_AND_ITS_VERDICT(
-            Mode.FULL,
             precedeCall("engine.retire.Backlog.pass", "lock", Interlude.class),
             redirectCall("hazptr.HazardScanner.scan", "epoch", Broken.class)) {
         @Override
@@ -89,29 +80,6 @@ enum ForcedOrder {
             domain.reclaim();
             assertFalse(held.isDisposed(), "disposed under a hazard");
         }
-    },
-
-    AN_EXEMPT_SEAT_CHANGES_HANDS_JUST_BEFORE_ITS_OWNER_IS_SAMPLED(
-            Mode.HANDSHAKE,
-            precedeCall("engine.reader.Doubt.fence", "revokeAndSample", Interlude.class),
-            redirectCall("engine.reader.Doubt.fence", "revokeAndSample", Broken.class)) {
-        @Override
-        void play(Duration patience) {
-            HazptrDomain domain = Hazptr.newDomain(MANUAL);
-            Broken.clock = (EpochClock) domain;
-            Worker first = new Worker("first");
-            Worker second = new Worker("second", task -> new Namesake(first.thread(), task));
-            HazptrOwner<Object> owner = first.call(() -> exemptOwner(domain));
-            Interlude.next(() -> {
-                first.run(owner::close);
-                second.call(() -> exemptOwner(domain));
-                stamp(domain, new Resource());
-            });
-            domain.retire(new Resource());
-            domain.reclaim();
-            domain.reclaim();
-            assertEquals(2, Shortcuts.samples(), "the second owner was believed on a sample of the first");
-        }
     };
 
     static final String HELD = "held";
@@ -119,12 +87,11 @@ enum ForcedOrder {
 
     private static final DomainOptions MANUAL = DomainOptions.defaults().withBackgroundReclaim(false);
 
-    final Mode mode;
     final Edit pause;
     final Edit twin;
 
-    ForcedOrder(Mode mode, Edit pause, Edit twin) {
-        this.mode = mode;
+    ForcedOrder(Edit pause, Edit twin) {
+
         this.pause = pause;
         this.twin = twin;
     }
@@ -155,14 +122,6 @@ enum ForcedOrder {
         domain.barrierAsync();
     }
 
-    private static HazptrOwner<Object> exemptOwner(HazptrDomain domain) {
-        HazptrOwner<Object> owner = domain.newOwner();
-        for (int read = 0; read < Shortcuts.READS_TO_EARN; read++) {
-            owner.set(new Object());
-        }
-        return owner;
-    }
-
     /** What happens while the edited method is paused. Each action runs once, on a thread of its own. */
     public static final class Interlude {
         static final Queue<Worker.Action> QUEUE = new ConcurrentLinkedQueue<>();
@@ -187,7 +146,6 @@ enum ForcedOrder {
     /** What the twins call. */
     public static final class Broken {
         static volatile Runnable removal = () -> {};
-        static volatile EpochClock clock;
 
         private Broken() {}
 
@@ -200,27 +158,6 @@ enum ForcedOrder {
         /** Has a scan judge every entry, whenever it was stamped. */
         public static long epoch(EpochClock unused) {
             return Long.MAX_VALUE;
-        }
-
-        /** Vouches for an epoch that began after the reader was looked up. */
-        public static void revokeAndSample(Exemption exemption, Thread reader, long unused) {
-            exemption.revokeAndSample(reader, clock.epoch());
-        }
-    }
-
-    /** A thread with another's id, which is therefore lent the same seat. */
-    private static final class Namesake extends Thread {
-        private final long id;
-
-        Namesake(Thread other, Runnable task) {
-            super(task);
-            id = Threads.id(other);
-        }
-
-        @Override
-        @SuppressWarnings("deprecation") // The library calls it.
-        public long getId() {
-            return id;
         }
     }
 }

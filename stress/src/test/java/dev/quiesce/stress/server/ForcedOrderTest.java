@@ -5,11 +5,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.quiesce.contract.Eventually;
 import dev.quiesce.stress.twin.Edit;
 import dev.quiesce.stress.twin.Patch;
-import dev.quiesce.stress.twin.Shortcuts;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -37,12 +35,10 @@ class ForcedOrderTest {
 
     private void assertEnds(String verdict, ForcedOrder order, Duration patience, Edit... edits)
             throws IOException, InterruptedException {
-        List<Edit> all = new ArrayList<>(Shortcuts.in(order.mode));
-        all.addAll(List.of(edits));
-        try (Patch patch = Patch.of(all)) {
+        try (Patch patch = Patch.of(List.of(edits))) {
             String output = new ChildJvm(directory)
                     .with(patch)
-                    .with("-Dquiesce.fence=" + order.mode, "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
+                    .with("-Dquiesce.fence=full", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
                     .start(ForcedOrder.class, order.name(), patience.toString())
                     .output();
             assertTrue(output.startsWith(verdict), output);

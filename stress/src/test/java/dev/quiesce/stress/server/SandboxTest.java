@@ -45,10 +45,10 @@ class SandboxTest {
                 KILLED_BY_SIGSYS,
                 new ChildJvm(directory).start(Sandboxed.class, "KILL", "first").status());
         String output = new ChildJvm(directory)
-                .with("-Dquiesce.fence=handshake")
+                .with("-Dquiesce.fence=full")
                 .start(Sandboxed.class, "KILL", "first")
                 .output();
-        assertMentions(output, "MEMBARRIER: ", "handshake");
+        assertMentions(output, "FULL: ");
     }
 
     @Test
@@ -58,14 +58,14 @@ class SandboxTest {
                 .withoutLogProvider()
                 .start(Sandboxed.class, "KILL", "first")
                 .output();
-        assertMentions(output, "MEMBARRIER: ", "handshake", "--enable-native-access=dev.quiesce");
+        assertMentions(output, "FULL: ", "--enable-native-access=dev.quiesce");
         assertEquals(1, output.lines().count(), output);
     }
 
     @Test
-    void refusalAtTheStartFallsBackToHandshakesInSilence() throws Exception {
+    void refusalAtTheStartFallsBackToFullFencesInSilence() throws Exception {
         String output = sandboxed().start(Sandboxed.class, "REFUSE", "first").output();
-        assertMentions(output, "MEMBARRIER: ", "handshake", "kernel");
+        assertMentions(output, "FULL: ", "kernel");
         assertEquals(1, output.lines().count(), output);
     }
 

@@ -6,7 +6,7 @@ public enum Tripwire {
     /** At each allocation, and each call that makes a collection or a stream allocate. */
     ALLOCATION,
 
-    /** Before the system call or the handshake. */
+    /** Before the system call or the slow barrier. */
     HEAVY_BARRIER,
 
     /** Before a look at the readers. */

@@ -17,7 +17,7 @@ import org.objectweb.asm.Opcodes;
 final class Tripwired extends ClassLoader {
     private static final Map<String, Tripwire> AT_ENTRY = Map.of(
             "dev.quiesce.engine.fence.Fences.heavy", Tripwire.HEAVY_BARRIER,
-            "dev.quiesce.engine.fence.Fences.sample", Tripwire.HEAVY_BARRIER,
+            "dev.quiesce.engine.fence.SlowBarrier.issue", Tripwire.HEAVY_BARRIER,
             "dev.quiesce.engine.reader.Readers.snapshot", Tripwire.SCAN);
 
     private static final Set<String> ALLOCATING = Set.of(

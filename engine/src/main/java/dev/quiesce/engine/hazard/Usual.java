@@ -1,4 +1,4 @@
-package dev.quiesce.hazptr;
+package dev.quiesce.engine.hazard;
 
 import java.lang.ref.WeakReference;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,8 @@
-package dev.quiesce.engine.reader;
+package dev.quiesce.engine.guard;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.support.base.Misuse;
 import org.jspecify.annotations.Nullable;
 

@@ -1,4 +1,4 @@
-package dev.quiesce.hazptr;
+package dev.quiesce.engine.hazard;
 
 import dev.quiesce.HandleReader;
 import dev.quiesce.engine.fence.EpochClock;
@@ -11,16 +11,17 @@ import org.jspecify.annotations.Nullable;
  * in straight-line code, which is smaller to inline than a loop.
  */
 @SuppressWarnings("NullAway") // It takes AtomicReference.get() for nullable whatever T is.
-final class Reads {
+public final class Reads {
     private Reads() {}
 
-    static <T extends @Nullable Object> T intoFirst(HazardSeat hazards, EpochClock clock, AtomicReference<T> source) {
+    public static <T extends @Nullable Object> T intoFirst(
+            HazardSeat hazards, EpochClock clock, AtomicReference<T> source) {
         T value = source.get();
         hazards.publishFirst(clock, value);
         return source.get() == value ? value : intoFirst(hazards, source, AtomicReference::get);
     }
 
-    static <H, T extends @Nullable Object> T intoFirst(
+    public static <H, T extends @Nullable Object> T intoFirst(
             HazardSeat hazards, H holder, Function<? super H, ? extends T> read) {
         T value;
         do {
@@ -30,14 +31,14 @@ final class Reads {
         return value;
     }
 
-    static <T extends @Nullable Object> T intoCell(
+    public static <T extends @Nullable Object> T intoCell(
             HazardSeat hazards, EpochClock clock, int cell, AtomicReference<T> source) {
         T value = source.get();
         hazards.publish(clock, cell, value);
         return source.get() == value ? value : retryIntoCell(hazards, clock, cell, source, AtomicReference::get);
     }
 
-    static <H, T extends @Nullable Object> T intoCell(
+    public static <H, T extends @Nullable Object> T intoCell(
             HazardSeat hazards, EpochClock clock, int cell, H holder, Function<? super H, ? extends T> read) {
         T value = read.apply(holder);
         hazards.publish(clock, cell, value);
@@ -54,7 +55,7 @@ final class Reads {
         return value;
     }
 
-    static <H> long handleIntoCell(
+    public static <H> long handleIntoCell(
             HazardSeat hazards, EpochClock clock, int cell, H holder, long index, HandleReader<? super H> read) {
         long handle;
         do {

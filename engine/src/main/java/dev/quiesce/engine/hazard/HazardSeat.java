@@ -1,4 +1,4 @@
-package dev.quiesce.hazptr;
+package dev.quiesce.engine.hazard;
 
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.fence.Fences;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Even the rest of that barrier adds half to a read. Most guards protect the same object as the last one did, so the
  * seat remembers a {@link Usual} object, and for that one the reader only sets a flag.
  */
-class HazardSeat extends ReaderSeat {
+public abstract class HazardSeat extends ReaderSeat {
     private static final VarHandle FIRST = Handles.field(MethodHandles.lookup(), First.class, "object", Object.class);
     private static final VarHandle USUAL_HELD = Handles.field(MethodHandles.lookup(), "usualHeld", boolean.class);
     private static final VarHandle OBJECT = MethodHandles.arrayElementVarHandle(Object[].class);
@@ -74,7 +74,7 @@ class HazardSeat extends ReaderSeat {
         super(clock);
     }
 
-    static HazardSeat create(EpochClock clock) {
+    public static HazardSeat create(EpochClock clock) {
         return new Padded(clock);
     }
 
@@ -83,34 +83,18 @@ class HazardSeat extends ReaderSeat {
      * cost of a read: only close needs to know of a guard that protects nothing yet, and {@link #confirmSlowly} settles
      * that race.
      */
-    final HazardSeat enter(EpochClock clock) {
+    public final void enter(EpochClock clock) {
         markActiveWithoutFence();
-        return confirmEntry(clock);
-    }
-
-    /** Completes an entry, or undoes it and throws if the domain is closing. */
-    final HazardSeat confirmEntry(EpochClock clock) {
-        if (isBehind(clock)) {
-            if (!isFenced()) { // Otherwise each protect will, and one fence is enough, as in full mode.
-                catchUp();
-            }
-            refuseIfClosing();
-        }
-        return this;
-    }
-
-    /** Closes the guard that {@link #enter} opened. It is the seat's only section, so there is no count to load. */
-    final void exitOwn() {
-        markInactive();
+        confirmEntry(clock);
     }
 
     /** Returns whether this is the object that {@link #publishUsual} protects. */
-    final boolean isUsual(@Nullable Object object) {
+    public final boolean isUsual(@Nullable Object object) {
         return usual.refersTo(object);
     }
 
     /** Protects the usual object, to which the caller must keep a strong reference until {@link #clearUsual}. */
-    final void publishUsual(EpochClock clock) {
+    public final void publishUsual(EpochClock clock) {
         if (Fences.ASYMMETRIC) {
             USUAL_HELD.setRelease(this, true);
         } else {
@@ -119,11 +103,11 @@ class HazardSeat extends ReaderSeat {
         confirmHazard(clock);
     }
 
-    final void clearUsual() {
+    public final void clearUsual() {
         USUAL_HELD.setRelease(this, false);
     }
 
-    final void publishFirst(EpochClock clock, @Nullable Object object) {
+    public final void publishFirst(EpochClock clock, @Nullable Object object) {
         First place = first;
         place.usesLeft--;
         if (place.usesLeft < 0) {
@@ -147,15 +131,15 @@ class HazardSeat extends ReaderSeat {
         return fresh;
     }
 
-    final void clearFirst() {
+    public final void clearFirst() {
         FIRST.setRelease(first, (Object) null);
     }
 
-    final @Nullable Object firstVolatile() {
+    public final @Nullable Object firstVolatile() {
         return FIRST.getVolatile(first);
     }
 
-    final void publish(EpochClock clock, int cell, @Nullable Object object) {
+    public final void publish(EpochClock clock, int cell, @Nullable Object object) {
         @Nullable Object[] cells = objects;
         if (cell >= cells.length) {
             cells = growObjects(cell);
@@ -169,7 +153,7 @@ class HazardSeat extends ReaderSeat {
     }
 
     /** Publishes a handle in an even cell and the one after it. */
-    final void publishHandle(EpochClock clock, int cell, long handle) {
+    public final void publishHandle(EpochClock clock, int cell, long handle) {
         long[] cells = handles;
         if (cell + 1 >= cells.length - 2 * PAD) {
             cells = growHandles(cell + 1);
@@ -211,7 +195,6 @@ class HazardSeat extends ReaderSeat {
         }
     }
 
-    /** Small, for the reason given at {@link #catchUp}. */
     private void confirmSlowly() {
         catchUp();
         if (clock().isClosing()) {
@@ -232,11 +215,11 @@ class HazardSeat extends ReaderSeat {
     }
 
     /** Returns whether the object is in a cell that has been published. For the seat's reader only. */
-    final boolean isInCell(int cell, @Nullable Object object) {
+    public final boolean isInCell(int cell, @Nullable Object object) {
         return objects[cell] == object;
     }
 
-    final void clearObjects(int cellsUsed) {
+    public final void clearObjects(int cellsUsed) {
         @Nullable Object[] cells = objects;
         guardsLeft--;
         if (guardsLeft < 0 || cells.length > LONGEST_KEPT) {
@@ -249,7 +232,7 @@ class HazardSeat extends ReaderSeat {
         }
     }
 
-    final void clearHandles(int cellsUsed) {
+    public final void clearHandles(int cellsUsed) {
         long[] cells = handles;
         if (cells.length > LONGEST_KEPT) {
             handles = NO_HANDLES;
@@ -260,7 +243,7 @@ class HazardSeat extends ReaderSeat {
         }
     }
 
-    final void addHazardsTo(HazardSet hazards) {
+    public final void addHazardsTo(HazardSet hazards) {
         if ((boolean) USUAL_HELD.getVolatile(this)) {
             usual.addTo(hazards); // If it has changed since, the one that we miss has been given up.
         }
@@ -278,12 +261,12 @@ class HazardSeat extends ReaderSeat {
     }
 
     /** Marks a borrowed seat as an owner's, which counts as a reader only while its pointer is set. */
-    final HazardSeat holdForOwner() {
+    public final HazardSeat holdForOwner() {
         pointerOnly = true;
         return this;
     }
 
-    final void releaseFromOwner() {
+    public final void releaseFromOwner() {
         reset();
         exit();
     }
@@ -299,15 +282,10 @@ class HazardSeat extends ReaderSeat {
     }
 
     @Override
-    protected final boolean isKept() {
-        return pointerOnly || super.isKept();
-    }
-
-    @Override
     protected final void reset() {
         clearUsual();
         clearFirst();
-        resumeFencing();
+
         objects = NO_OBJECTS;
         handles = NO_HANDLES;
         pointerOnly = false;

@@ -15,8 +15,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Only a thread's id and whether it is alive matter here, so unstarted threads stand in for virtual ones. */
-class VirtualThreadSeatsTest {
-    private final VirtualThreadSeats<Seat> seats = new VirtualThreadSeats<>(Seat::new);
+class SeatPoolTest {
+    private final SeatPool<Seat> seats = new SeatPool<>(Seat::new);
 
     /** More than there are cells, so that some overflow. */
     private final List<Thread> threads =
@@ -65,6 +65,59 @@ class VirtualThreadSeatsTest {
         assertSame(seat, seats.findOrBorrow(dead));
         seats.sweep(swept -> assertSame(seat, swept));
         assertNotSame(seat, seats.findOrBorrow(dead));
+    }
+
+    @Test
+    void aLoanThatItsBorrowerKeepsTrackOfIsNotFound() {
+        Thread current = Thread.currentThread();
+        Seat tracked = seats.borrow(current);
+        assertSame(tracked, seats.home(current));
+        assertNull(seats.find(current));
+
+        Seat findable = seats.borrowFindable(current);
+        seats.giveBack(tracked);
+        assertSame(tracked, seats.borrow(current));
+        assertSame(findable, seats.find(current));
+    }
+
+    @Test
+    void aFreeSeatRemembersItsLastBorrowerUntilASweepFindsItDead() {
+        Thread dead = threads.get(0);
+        Seat seat = leftBy(dead);
+        assertSame(dead, seat.owner());
+        assertNull(seat.holder());
+
+        seats.sweep(swept -> fail("swept a seat that was given back"));
+        assertNull(seat.owner());
+        assertEquals(Set.of(seat), present());
+    }
+
+    @Test
+    void aNewBorrowerThatHasYetToStoreItsNameIsNotTakenForTheLastOne() {
+        Thread dead = threads.get(0);
+        Seat seat = leftBy(dead);
+        seat.state = ThreadSeat.ON_LOAN;
+
+        assertNull(seat.holder());
+        assertNull(seats.find(dead));
+        seats.sweep(swept -> fail("swept a seat that a live thread has claimed"));
+        assertEquals(List.of(seat), seats.loans());
+    }
+
+    @Test
+    void aLeaseOutlivesTheDeathOfItsSeatsLastBorrower() {
+        Seat seat = leftBy(threads.get(0));
+        assertTrue(seat.tryBorrow(null));
+
+        seats.sweep(swept -> fail("swept a lease"));
+        assertEquals(List.of(seat), seats.loans());
+    }
+
+    /** Returns a seat as a guard's close leaves it. */
+    private Seat leftBy(Thread borrower) {
+        Seat seat = seats.borrowFindable(borrower);
+        seat.state = ThreadSeat.FREE;
+        return seat;
     }
 
     private Set<Seat> borrowAll() {

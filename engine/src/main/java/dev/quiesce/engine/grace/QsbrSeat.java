@@ -1,4 +1,4 @@
-package dev.quiesce.rcu;
+package dev.quiesce.engine.grace;
 
 import dev.quiesce.engine.fence.EpochClock;
 import dev.quiesce.engine.reader.ReaderSeat;
@@ -12,7 +12,7 @@ import java.lang.invoke.VarHandle;
  * A QSBR reader. To a scan, being online is one long read section, and a quiescent state moves it to the current
  * epoch. Only going online needs a fence. Sections are counted to catch misuse, and no other thread reads the count.
  */
-final class QsbrSeat extends ReaderSeat {
+public final class QsbrSeat extends ReaderSeat {
     private static final VarHandle READING = Handles.field(MethodHandles.lookup(), "reading", boolean.class);
 
     /** Stands in the count of sections, so that opening the first needs one test. */
@@ -34,12 +34,12 @@ final class QsbrSeat extends ReaderSeat {
     @SuppressWarnings("unused")
     private long gap8, gap9, gap10, gap11, gap12, gap13, gap14, gap15;
 
-    QsbrSeat(EpochClock clock) {
+    public QsbrSeat(EpochClock clock) {
         super(clock);
     }
 
     // The outermost section stores constants. An increment would make each read wait for the last one's store.
-    void openSection(EpochClock clock) {
+    public void openSection(EpochClock clock) {
         requireOpen(clock); // No race with close, which waits for this thread as long as it is reading.
         if (sections == 0) {
             sections = 1;
@@ -50,7 +50,7 @@ final class QsbrSeat extends ReaderSeat {
         }
     }
 
-    void closeSection() {
+    public void closeSection() {
         if (sections == 1) {
             sections = 0;
         } else {
@@ -58,11 +58,11 @@ final class QsbrSeat extends ReaderSeat {
         }
     }
 
-    void countReadLock() {
+    public void countReadLock() {
         readLocks++;
     }
 
-    void readUnlock() {
+    public void readUnlock() {
         if (readLocks == 0) {
             throw Misuse.unmatchedReadUnlock();
         }
@@ -70,7 +70,7 @@ final class QsbrSeat extends ReaderSeat {
         readLocks--;
     }
 
-    void quiescentState() {
+    public void quiescentState() {
         requireOnlineOutsideSection("quiescentState");
         if (isBehind(clock())) {
             catchUpWithoutFence();
@@ -80,12 +80,12 @@ final class QsbrSeat extends ReaderSeat {
         }
     }
 
-    void register() {
+    public void register() {
         registered = true;
         goOnline();
     }
 
-    void goOnline() {
+    public void goOnline() {
         sections = 0;
         startReading();
         catchUpWithoutFence();
@@ -94,7 +94,7 @@ final class QsbrSeat extends ReaderSeat {
         }
     }
 
-    void goOffline() {
+    public void goOffline() {
         sections = OFFLINE;
         stopReading();
     }
@@ -107,22 +107,22 @@ final class QsbrSeat extends ReaderSeat {
         READING.setRelease(this, false); // Pairs with isReading(): our reads happen-before the disposers.
     }
 
-    boolean isRegistered() {
+    public boolean isRegistered() {
         return registered;
     }
 
-    boolean isOnline() {
+    public boolean isOnline() {
         return sections != OFFLINE;
     }
 
-    void requireOnlineOutsideSection(String operation) {
+    public void requireOnlineOutsideSection(String operation) {
         if (!isOnline()) {
             throw notOnline(operation);
         }
         requireOutsideSection(operation);
     }
 
-    void requireOutsideSection(String operation) {
+    public void requireOutsideSection(String operation) {
         if (sections > 0) {
             throw new IllegalStateException(operation
                     + " was called inside a read section, and would end its protection; close the guard first");
@@ -136,13 +136,13 @@ final class QsbrSeat extends ReaderSeat {
                 : notRegistered(operation);
     }
 
-    static IllegalStateException notRegistered(String operation) {
+    public static IllegalStateException notRegistered(String operation) {
         return new IllegalStateException(operation + " needs a registered thread under QSBR, and "
                 + Threads.describe(Thread.currentThread()) + " is not registered; call registerThread() first");
     }
 
     /** Takes the seat offline and unregisters it, and ends its loan if it is one. */
-    void leave() {
+    public void leave() {
         reset();
         if (!isIdle()) {
             exit();

@@ -1,7 +1,8 @@
-package dev.quiesce.engine.reader;
+package dev.quiesce.engine.guard;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.engine.reader.LeaseWatch;
 import java.lang.ref.Reference;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -21,7 +22,7 @@ public final class Lease implements Guard {
     /** Opens the guard last, so that running out of memory cannot leave it open. */
     public Lease(Supplier<BoundGuard> open) {
         guard = open.get();
-        guard.seat().lease = watch;
+        guard.seat().watch(watch);
     }
 
     @Override

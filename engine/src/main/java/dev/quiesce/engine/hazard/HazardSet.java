@@ -1,4 +1,4 @@
-package dev.quiesce.hazptr;
+package dev.quiesce.engine.hazard;
 
 import java.util.Arrays;
 import java.util.Collections;
@@ -7,7 +7,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The hazards that one scan found. Adding and looking up take constant time, and looking up allocates nothing. */
-final class HazardSet {
+public final class HazardSet {
     /** Up to this many objects are searched in turn, which spares each retired object its first, slow identity hash. */
     private static final int FEW = 16;
 
@@ -61,12 +61,12 @@ final class HazardSet {
         hashes.addHandle(identityHash);
     }
 
-    int size() {
+    public int size() {
         return (many == null ? fewCount : many.size()) + handleCount;
     }
 
     /** Returns whether the object is protected, or if that is null the handle. */
-    boolean protects(@Nullable Object object, long handle) {
+    public boolean protects(@Nullable Object object, long handle) {
         if (object == null) {
             return containsHandle(handle);
         }
