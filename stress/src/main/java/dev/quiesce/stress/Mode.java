@@ -1,25 +1,34 @@
 package dev.quiesce.stress;
 
 import dev.quiesce.engine.fence.Fences;
+import java.util.List;
 import java.util.Locale;
 
-/** A setting of {@code quiesce.fence}. The API's {@code FenceMode} does not tell the last two apart. */
+/** Which fences and barriers a JVM uses. The API's {@code FenceMode} does not tell the first two apart. */
 public enum Mode {
+    /** Readers fence, and there is no heavy barrier at all. */
     FULL,
-    MEMBARRIER,
-    HANDSHAKE;
+    /** Readers fence, and a storage's sweep has the slow barrier. That is the default on JDK 21 and later. */
+    NO_FLAG,
+    /** Readers have no fence, and reclaimers and sweeps make the system call. */
+    MEMBARRIER;
 
     /** Returns the mode of this JVM. */
     public static Mode current() {
-        if (!Fences.ASYMMETRIC) {
-            return FULL;
+        if (Fences.ASYMMETRIC) {
+            return MEMBARRIER;
         }
-        return Fences.HANDSHAKE ? HANDSHAKE : MEMBARRIER;
+        return Fences.SWEEPS_HAVE_BARRIER ? NO_FLAG : FULL;
     }
 
-    /** Returns the value of {@code quiesce.fence} that selects this mode. */
+    /** Returns the options that give another JVM this mode. */
+    List<String> jvmOptions() {
+        return this == NO_FLAG ? List.of() : List.of("--enable-native-access=ALL-UNNAMED", "-Dquiesce.fence=" + this);
+    }
+
+    /** Returns the name that {@code stress/run} uses. */
     @Override
     public String toString() {
-        return name().toLowerCase(Locale.ROOT);
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 }

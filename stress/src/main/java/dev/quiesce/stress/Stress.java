@@ -3,12 +3,9 @@ package dev.quiesce.stress;
 import dev.quiesce.FenceMode;
 import dev.quiesce.stress.race.Races;
 import dev.quiesce.stress.torture.Tortures;
-import dev.quiesce.stress.twin.Patch;
-import dev.quiesce.stress.twin.Shortcuts;
 import dev.quiesce.stress.twin.Twin;
 import dev.quiesce.stress.twin.Twins;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,8 +18,8 @@ public final class Stress {
     /** What each unit of a check's weight gets in a quick run, and at least in a long one. */
     private static final Duration QUICK_SHARE = Duration.ofMillis(500);
 
-    /** The checks whose readers differ from mode to mode. A quick run with no filter gives the others full mode alone. */
-    private static final Set<String> QUICK_IN_EVERY_MODE = Set.of(
+    /** The checks that a quick run with no filter repeats in membarrier mode, since their readers differ there. */
+    private static final Set<String> QUICK_WITH_MEMBARRIER = Set.of(
             "race.entry",
             "race.protect",
             "race.close",
@@ -31,13 +28,14 @@ public final class Stress {
             "torture.hazptr",
             "torture.storage");
 
+    /** The same with no flag, where only a storage's sweep differs from full mode. */
+    private static final Set<String> QUICK_WITH_NO_FLAG = Set.of("race.eviction", "torture.storage");
+
     /** The twins that take longest to catch, or repeat the edit of another, which such a run leaves out. */
     private static final Set<String> SLOW_TWINS = Set.of(
             "twin.entry.pin",
             "twin.entry.torture",
             "twin.close-epoch",
-            "twin.earning",
-            "twin.doubt.exempt",
             "twin.map-close");
 
     private final Mode mode = Mode.current();
@@ -58,8 +56,8 @@ public final class Stress {
             System.err.println("Expected SECONDS SEED FILTER; stress/run supplies them");
             System.exit(2);
         }
-        String wanted = System.getProperty("quiesce.fence", Mode.current().name());
-        if (!wanted.equalsIgnoreCase(Mode.current().name())) {
+        String wanted = System.getProperty("stress.mode", Mode.current().toString());
+        if (!wanted.equals(Mode.current().toString())) {
             System.out.println("SKIPPED " + wanted + " mode: " + FenceMode.reason());
             System.out.println("0 passed, 0 failed, 1 skipped");
             return;
@@ -78,17 +76,16 @@ public final class Stress {
         return checks;
     }
 
-    private void runChecks(Duration budget) throws IOException, InterruptedException {
-        boolean all = !abridged || mode == Mode.FULL;
-        List<Check> checks = checks().stream()
-                .filter(check -> all ? selected.test(check.name()) : QUICK_IN_EVERY_MODE.contains(check.name()))
-                .toList();
-        try (Patch shortcuts = Patch.of(Shortcuts.in(mode))) {
-            share(budget, checks, shortcuts.directory());
-        }
+    private boolean isWanted(Check check) {
+        return switch (abridged ? mode : Mode.FULL) {
+            case FULL -> selected.test(check.name());
+            case NO_FLAG -> QUICK_WITH_NO_FLAG.contains(check.name());
+            case MEMBARRIER -> QUICK_WITH_MEMBARRIER.contains(check.name());
+        };
     }
 
-    private void share(Duration budget, List<Check> checks, Path shortcuts) throws InterruptedException {
+    private void runChecks(Duration budget) throws InterruptedException {
+        List<Check> checks = checks().stream().filter(this::isWanted).toList();
         int weightLeft = checks.stream().mapToInt(Check::weight).sum();
         long start = System.nanoTime();
         for (Check check : checks) {
@@ -96,7 +93,7 @@ public final class Stress {
             Duration share = budget.minusNanos(System.nanoTime() - start).dividedBy(weightLeft);
             Duration duration = (share.compareTo(QUICK_SHARE) > 0 ? share : QUICK_SHARE).multipliedBy(check.weight());
             weightLeft -= check.weight();
-            run(check.name(), () -> check.run(Trial.of(duration, seed).patchedWith(shortcuts)));
+            run(check.name(), () -> check.run(Trial.of(duration, seed)));
         }
     }
 

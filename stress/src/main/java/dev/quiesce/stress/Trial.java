@@ -3,6 +3,7 @@ package dev.quiesce.stress;
 import java.io.File;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -34,14 +35,14 @@ public record Trial(Duration duration, long seed, String classPath, String varia
 
     /** Returns the options for the forked JVM, which gets the fence mode of this one. */
     public List<String> jvmOptions() {
-        return List.of(
+        List<String> options = new ArrayList<>(Mode.current().jvmOptions());
+        options.addAll(List.of(
                 "-cp",
                 classPath,
                 "-XX:CompileThresholdScaling=0.2", // So that even a short trial spends most of its time in C2's code.
-                "--enable-native-access=ALL-UNNAMED",
                 "-XX:+Use" + COLLECTOR + "GC",
-                "-Dquiesce.fence=" + Mode.current(),
                 "-Dstress.variant=" + variant,
-                "-Dstress.seed=" + seed);
+                "-Dstress.seed=" + seed));
+        return options;
     }
 }

@@ -5,7 +5,6 @@ import dev.quiesce.Guard;
 import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.stress.StoreBuffer;
-import dev.quiesce.stress.twin.Shortcuts;
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -28,6 +27,9 @@ class Duel {
 
     /** Delays are spread over every scale up to this many pauses, a few microseconds. */
     private static final int LONGEST_DELAY = 128;
+
+    /** The first read gives a thread its seat, and the rest show that the fast path leaves it as it was. */
+    static final int WARM_UP_READS = 4;
 
     private static final int SPINS_BEFORE_YIELD = 1 << 12;
 
@@ -116,22 +118,13 @@ class Duel {
         }
     }
 
-    /** Gives the reader a seat that is up to date and exempt, so that its next read takes the fast path. */
+    /** Gives the reader a seat that is up to date, so that its next read takes the fast path. */
     final void warmUp(ReclamationDomain domain) {
-        warmUp(domain, Shortcuts.READS_TO_EARN);
-    }
-
-    final void warmUp(ReclamationDomain domain, int reads) {
-        for (int left = reads; left > 0; left--) {
+        for (int left = WARM_UP_READS; left > 0; left--) {
             try (Guard guard = domain.enter()) {
                 guard.protect(source);
             }
         }
-    }
-
-    /** Returns a number of reads that leaves a reader in handshake mode still fencing, perhaps for the last time. */
-    static int tooFewToEarn() {
-        return ThreadLocalRandom.current().nextInt(1, Shortcuts.READS_TO_EARN);
     }
 
     /** Leaves every seat behind the clock, and older than a heavy barrier, so that the next read takes the slow path. */

@@ -23,8 +23,6 @@ public class EntryAgainstScan extends Duel {
         FAST,
         /** The seat is old enough for a scan to believe it without a heavy barrier. */
         SLOW,
-        /** In handshake mode, the reader has yet to earn its exemption, or earns it by this entry. */
-        EARNING,
         /** The thread has no seat yet. */
         FIRST,
         /** The seat is borrowed. */
@@ -42,7 +40,6 @@ public class EntryAgainstScan extends Duel {
     public void reader() {
         switch (entry) {
             case FAST, SLOW -> warmUp(domain);
-            case EARNING -> warmUp(domain, tooFewToEarn());
             case LOAN -> borrow().exit();
             case FIRST, LEASE -> {}
         }

@@ -3,7 +3,6 @@ package dev.quiesce.stress.race;
 import dev.quiesce.epoch.LocalEpoch;
 import dev.quiesce.epoch.PinGuard;
 import dev.quiesce.epoch.Swapper;
-import dev.quiesce.stress.twin.Shortcuts;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressMeta;
@@ -29,7 +28,7 @@ public class PinAgainstCollect extends Duel {
     @Actor
     public void reader() {
         try (LocalEpoch epoch = swapper.registerReader()) {
-            for (int left = Shortcuts.READS_TO_EARN; left > 0; left--) {
+            for (int left = WARM_UP_READS; left > 0; left--) {
                 swapper.map(epoch, Value::disposals); // Brings the seat up to date, for the fast path.
             }
             setOffClogged();

@@ -3,7 +3,6 @@ package dev.quiesce.stress.race;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.hazptr.Hazptr;
-import dev.quiesce.stress.twin.Shortcuts;
 import java.util.concurrent.atomic.AtomicReference;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
@@ -24,8 +23,6 @@ public class ProtectAgainstRetire extends Duel {
         SLOW,
         /** The same, as its place is made anew. */
         RENEWED,
-        /** The same, of a reader that in handshake mode has yet to earn its exemption, or earns it by this read. */
-        EARNING,
         /** The flag that stands for the object which the thread usually protects. */
         USUAL,
         /** A numbered hazard. */
@@ -45,7 +42,7 @@ public class ProtectAgainstRetire extends Duel {
 
     @Actor
     public void reader() {
-        for (int left = readsBeforehand(); left > 0; left--) {
+        for (int left = hazard == Hazard.RENEWED ? READS_BEFORE_RENEWAL : WARM_UP_READS; left > 0; left--) {
             try (Guard guard = domain.enter()) {
                 protect(guard, 0, hazard == Hazard.USUAL ? source : new AtomicReference<>(new Value()));
             }
@@ -57,17 +54,9 @@ public class ProtectAgainstRetire extends Duel {
         }
     }
 
-    private int readsBeforehand() {
-        return switch (hazard) {
-            case RENEWED -> READS_BEFORE_RENEWAL;
-            case EARNING -> tooFewToEarn();
-            default -> Shortcuts.READS_TO_EARN;
-        };
-    }
-
     private Value protect(Guard guard, int number, AtomicReference<Value> from) {
         return switch (hazard) {
-            case FIRST, SLOW, RENEWED, EARNING, USUAL -> guard.protect(from);
+            case FIRST, SLOW, RENEWED, USUAL -> guard.protect(from);
             case CELL, GROWN -> guard.protect(number, from);
             case HANDLE -> guard.protectHandle(number, () -> from.get() == old ? 0 : 1) == 0 ? old : fresh;
         };

@@ -3,7 +3,6 @@ package dev.quiesce.stress.race;
 import dev.quiesce.HazptrDomain;
 import dev.quiesce.HazptrOwner;
 import dev.quiesce.hazptr.Hazptr;
-import dev.quiesce.stress.twin.Shortcuts;
 import java.util.concurrent.ThreadLocalRandom;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
@@ -22,7 +21,7 @@ public class TryProtectAgainstRetire extends Duel {
     @Actor
     public void reader() {
         try (HazptrOwner<Value> owner = domain.newOwner()) {
-            for (int left = ThreadLocalRandom.current().nextBoolean() ? Shortcuts.READS_TO_EARN : 0; left > 0; left--) {
+            for (int left = ThreadLocalRandom.current().nextBoolean() ? WARM_UP_READS : 0; left > 0; left--) {
                 owner.set(fresh); // Brings the seat up to date, for the fast path.
             }
             setOffClogged();

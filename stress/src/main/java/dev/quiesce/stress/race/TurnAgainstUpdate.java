@@ -2,8 +2,8 @@ package dev.quiesce.stress.race;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.quiesce.engine.reader.SeatPool;
 import dev.quiesce.engine.reader.ThreadSeat;
-import dev.quiesce.engine.reader.VirtualThreadSeats;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jcstress.annotations.Actor;
@@ -31,12 +31,12 @@ public class TurnAgainstUpdate extends Duel {
     @SuppressWarnings("this-escape") // pick touches only the superclass.
     private final Turn turn = pick(Turn.values());
 
-    private final VirtualThreadSeats<ThreadSeat> seats = newSeats();
+    private final SeatPool<ThreadSeat> seats = newSeats();
     private final AtomicBoolean released = new AtomicBoolean();
     private @Nullable ThreadSeat cache;
 
-    private static VirtualThreadSeats<ThreadSeat> newSeats() {
-        return new VirtualThreadSeats<>(() -> new ThreadSeat() {});
+    private static SeatPool<ThreadSeat> newSeats() {
+        return new SeatPool<>(() -> new ThreadSeat() {});
     }
 
     @Actor
@@ -67,7 +67,7 @@ public class TurnAgainstUpdate extends Duel {
     public void updater() {
         setOff();
         source.set(fresh);
-        if (requireNonNull(cache).ownerVolatile() == null) {
+        if (!requireNonNull(cache).isOnLoan()) {
             release();
         }
         meet();

@@ -1,10 +1,8 @@
 package dev.quiesce.stress.torture;
 
-import dev.quiesce.stress.Mode;
 import dev.quiesce.stress.Result;
 import dev.quiesce.stress.Result.Status;
 import dev.quiesce.stress.Trial;
-import dev.quiesce.stress.twin.Shortcuts;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadInfo;
@@ -84,9 +82,6 @@ final class TortureFork {
     private static void exit(Result result) {
         System.out.println(result.detail());
         result.counts().forEach((what, count) -> System.out.println(COUNT + count + " " + what));
-        if (Mode.current() == Mode.HANDSHAKE) {
-            System.out.println(COUNT + Shortcuts.samples() + " handshakes");
-        }
         System.out.println(STATUS + result.status());
         System.exit(0);
     }

@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /**
  * The library with one safeguard taken out, and the check that must notice.
@@ -35,10 +34,9 @@ public record Twin(String name, Mode mode, String check, String variant, List<Ed
         return new Twin(name, mode, check, onlyVariant, edits);
     }
 
-    /** Returns the twin's classes, with the shortcuts that its check has on the real ones. */
+    /** Returns the twin's classes. */
     Patch patch() throws IOException {
-        return Patch.of(
-                Stream.concat(Shortcuts.in(mode).stream(), edits.stream()).toList());
+        return Patch.of(edits);
     }
 
     /** Returns this twin's check, or throws if there is none of that name. */

@@ -23,13 +23,9 @@ public final class Unfenced {
         return found;
     }
 
-    /** Stands in for {@link VarHandle#compareAndSet} on a reference to a thread. */
-    public static boolean compareAndSet(VarHandle field, Object holder, Thread expected, Thread value) {
-        boolean found = (Thread) field.getAcquire(holder) == expected;
-        if (found) {
-            field.setRelease(holder, value);
-        }
-        return found;
+    /** Stands in for a slow barrier, and claims to have issued it. */
+    public static boolean tryIssue(Object barrier) {
+        return true;
     }
 
     /** Bootstraps a constant: the handle of a field that the calling class declares. */

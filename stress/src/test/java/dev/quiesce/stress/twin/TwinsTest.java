@@ -42,7 +42,7 @@ import org.objectweb.asm.tree.MethodNode;
 
 /** Keeps the table of twins and the fences of the libraries in step, without running a race. */
 class TwinsTest {
-    private static final Set<String> FENCES = Set.of("setVolatile", "fullFence", "heavy", "sample");
+    private static final Set<String> FENCES = Set.of("setVolatile", "fullFence", "heavy");
 
     /** No race can show these missing; docs/internals/correctness.md says why. */
     private static final Set<String> BEYOND_THE_RACES = Set.of(
