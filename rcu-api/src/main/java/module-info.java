@@ -10,8 +10,12 @@ module dev.quiesce {
     exports dev.quiesce.spi;
     exports dev.quiesce.support to
             dev.quiesce.engine,
+            dev.quiesce.rcu,
             dev.quiesce.hazptr,
-            dev.quiesce.epoch;
+            dev.quiesce.epoch,
+            dev.quiesce.collections,
+            dev.quiesce.cache,
+            dev.quiesce.testing;
     exports dev.quiesce.support.background to
             dev.quiesce.engine,
             dev.quiesce.rcu,
@@ -23,6 +27,14 @@ module dev.quiesce {
             dev.quiesce.hazptr,
             dev.quiesce.epoch,
             dev.quiesce.gc,
+            dev.quiesce.collections,
+            dev.quiesce.cache,
+            dev.quiesce.testing;
+    exports dev.quiesce.support.cell to
+            dev.quiesce.engine,
+            dev.quiesce.rcu,
+            dev.quiesce.hazptr,
+            dev.quiesce.epoch,
             dev.quiesce.collections,
             dev.quiesce.cache,
             dev.quiesce.testing;

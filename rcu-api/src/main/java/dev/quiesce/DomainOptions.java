@@ -80,6 +80,16 @@ public final class DomainOptions {
         return with(copy -> copy.stallWarning = after);
     }
 
+    /**
+     * Bounds the untimed {@code close()} of the domain and of each of its containers. When the time has passed, {@code
+     * close()} logs what is still open and returns. Nothing is disposed early: the rest follows when its readers leave. By
+     * default {@code close()} waits for as long as it takes.
+     */
+    public DomainOptions withCloseTimeout(Duration timeout) {
+        require(!requireNonNull(timeout, "closeTimeout").isNegative(), "closeTimeout must be zero or more", timeout);
+        return with(copy -> copy.closeTimeout = Optional.of(timeout));
+    }
+
     /** Gives {@code handler} whatever a disposer throws, on the disposer's thread. The default logs an error. */
     public DomainOptions withFailureHandler(Consumer<? super Throwable> handler) {
         requireNonNull(handler, "failureHandler");
@@ -116,6 +126,11 @@ public final class DomainOptions {
         return values.stallWarning;
     }
 
+    /** Returns how long the untimed {@code close()} waits, if a limit was set. */
+    public Optional<Duration> closeTimeout() {
+        return values.closeTimeout;
+    }
+
     /** Returns the failure handler, if one was set. */
     public Optional<Consumer<Throwable>> failureHandler() {
         return values.failureHandler;
@@ -129,6 +144,7 @@ public final class DomainOptions {
         copy.backgroundReclaim = values.backgroundReclaim;
         copy.executor = values.executor;
         copy.stallWarning = values.stallWarning;
+        copy.closeTimeout = values.closeTimeout;
         copy.failureHandler = values.failureHandler;
         change.accept(copy);
         return new DomainOptions(copy);
@@ -148,6 +164,7 @@ public final class DomainOptions {
         boolean backgroundReclaim = true;
         Optional<Executor> executor = Optional.empty();
         Duration stallWarning = Duration.ofSeconds(10);
+        Optional<Duration> closeTimeout = Optional.empty();
         Optional<Consumer<Throwable>> failureHandler = Optional.empty();
     }
 }

@@ -173,7 +173,8 @@ public interface ReclamationDomain extends AutoCloseable {
 
     /**
      * Refuses new guards and retirements, waits for open guards, and disposes of everything, including what disposers
-     * retire meanwhile. May be called again. The default domains ignore it.
+     * retire meanwhile. May be called again. The default domains ignore it. It gives up after {@link
+     * DomainOptions#withCloseTimeout}, if that is set.
      */
     @Override
     void close();

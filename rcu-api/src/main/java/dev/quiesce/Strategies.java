@@ -3,6 +3,8 @@ package dev.quiesce;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.spi.ReclamationProvider;
+import dev.quiesce.support.cell.AdaptedHost;
+import dev.quiesce.support.cell.Hosted;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -51,7 +53,11 @@ final class Strategies {
             throw unknown;
         }
         try {
-            return provider.create(options);
+            ReclamationDomain domain = provider.create(options);
+            if (!(domain instanceof Hosted)) {
+                AdaptedHost.remember(domain, options);
+            }
+            return domain;
         } catch (NoClassDefFoundError unlinked) {
             String mixed = "Quiesce's jars have mixed versions, or engine is missing. Import dev.quiesce:bom";
             throw OURS.containsKey(name) ? new ServiceConfigurationError(mixed, unlinked) : unlinked;

@@ -4,7 +4,7 @@ import dev.quiesce.Retirable;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The fields of one object's place in the engine's lists. They are here only so that a {@link Retirable} can embed them. */
+/** The fields of one object's place in the engine's lists. They are here so that a {@link Retirable} or a cell can embed them. */
 public class Retired {
     /** Set by Retirable's initializer, and so before there is any Retirable to ask about. */
     public static @Nullable Function<Retirable<?>, Retired> embedded;
@@ -27,5 +27,16 @@ public class Retired {
 
     public Retired(@Nullable Object object) {
         this.object = object;
+    }
+
+    /** Creates an entry that is its own object. */
+    @SuppressWarnings("this-escape") // It only keeps the reference.
+    protected Retired() {
+        this.object = this;
+    }
+
+    /** Returns what to call the object in the log if its disposer fails, or null to say nothing of it. */
+    public @Nullable String describe() {
+        return null;
     }
 }

@@ -1,6 +1,7 @@
 package dev.quiesce.engine.diagnosis;
 
 import dev.quiesce.Disposer;
+import dev.quiesce.support.Retired;
 import dev.quiesce.support.base.Log;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -37,13 +38,27 @@ public final class FailureHandler {
 
     /** Reports what a disposer threw, and never throws. Returns whether the caller must restore an interrupt. */
     public boolean report(Throwable failure) {
+        return report(failure, null);
+    }
+
+    /** As {@link #report(Throwable)}, and names in the log what the entry describes. */
+    public boolean report(Throwable failure, @Nullable Retired entry) {
         try {
             if (!tryHandler(failure)) {
-                Log.errorQuietly("A disposer of {} failed; it will not be called again", owner, failure);
+                Log.errorQuietly("A disposer of {} failed; it will not be called again", subject(entry), failure);
             }
             return failure instanceof InterruptedException;
         } catch (VirtualMachineError noRoom) {
             return false; // Even the first use of a class or a string constant takes memory.
+        }
+    }
+
+    private String subject(@Nullable Retired entry) {
+        try {
+            String described = entry == null ? null : entry.describe();
+            return described == null ? owner : described + " in " + owner;
+        } catch (RuntimeException brokenToString) {
+            return owner;
         }
     }
 

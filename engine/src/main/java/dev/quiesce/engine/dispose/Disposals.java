@@ -70,6 +70,10 @@ public final class Disposals {
         return null;
     }
 
+    public FailureHandler failures() {
+        return failures;
+    }
+
     /** Disposes of one object on this thread, for a container that knows it to be safe. If this throws, it has not. */
     public <T> void disposeNow(T object, Disposer<? super T> disposer) {
         Events.ReclaimPass event = Events.areOn() ? Events.beginReclaimPass() : null;
@@ -127,7 +131,7 @@ public final class Disposals {
             return false;
         } catch (Throwable failure) {
             failed.incrementAndGet();
-            return failures.report(failure);
+            return failures.report(failure, entry);
         } finally {
             if (bytes != 0) {
                 disposedBytes.addAndGet(bytes);

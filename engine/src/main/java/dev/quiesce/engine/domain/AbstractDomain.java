@@ -23,6 +23,8 @@ import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.OutOfLine;
 import dev.quiesce.support.base.Threads;
 import dev.quiesce.support.base.Wait;
+import dev.quiesce.support.cell.Host;
+import dev.quiesce.support.cell.Hosted;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -44,7 +46,7 @@ import org.jspecify.annotations.Nullable;
  * @param <C> the type of scanner: what a scan concludes
  */
 public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> extends EpochClock
-        implements ReclamationDomain {
+        implements ReclamationDomain, Hosted {
     /** The background threads end within microseconds of being dismissed, unless they are running a user's code. */
     private static final long LONGEST_JOIN_NANOS = TimeUnit.SECONDS.toNanos(1);
 
@@ -71,6 +73,11 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
 
     private volatile boolean permanent;
 
+    private final DomainOptions options;
+
+    /** Made for the first container. Two that race may each get their own, which does no harm. */
+    private volatile @Nullable Host host;
+
     @SuppressWarnings({"this-escape", "NullAway"}) // The parts keep the reference, and call nothing yet.
     protected AbstractDomain(
             String strategy,
@@ -81,6 +88,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
             Function<Readers<S>, C> newScanner) {
         super(options.name().orElseGet(() -> strategy + "-" + LAST_NUMBER.incrementAndGet()));
         Jars.requireOneVersion();
+        this.options = options;
         Fences.checkSetting();
         readers = new Readers<>(this, newSeat, newArray);
         refreshThreadIndex();
@@ -264,10 +272,19 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
 
     @Override
     public final void close() {
-        if (!permanent) {
+        Optional<Duration> timeout = options.closeTimeout();
+        if (timeout.isPresent()) {
+            closeWithin(timeout.get());
+        } else if (!permanent) {
             beginClosing(null);
             waits.await(this::isFinishedClosing);
             finishClosing(LONGEST_JOIN_NANOS);
+        }
+    }
+
+    private void closeWithin(Duration timeout) {
+        if (!Wait.uninterruptibly(timeout, this::close)) {
+            watchdog.reportUnfinishedClose(timeout);
         }
     }
 
@@ -330,6 +347,16 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
 
     public final Reclaimer reclaimer() {
         return reclaimer;
+    }
+
+    @Override
+    public final Host host() {
+        Host present = host;
+        if (present == null) {
+            present = EngineHost.create(this, options);
+            host = present;
+        }
+        return present;
     }
 
     public final Waits waits() {

@@ -53,6 +53,24 @@ public final class Waits {
         }
     }
 
+    /** Returns whether {@link #requireMayWait} would let this thread through. */
+    boolean mayWait() {
+        Headroom.requireForDisposers();
+        return !disposals.isInsideDisposer() && !readers.isInsideGuard(Thread.currentThread());
+    }
+
+    /** Takes this thread offline if it is online under qsbr, and in no guard. Returns whether it did. */
+    boolean goOffline() {
+        Thread current = Thread.currentThread();
+        ReaderSeat seat = readers.find(current);
+        return seat != null && !readers.isInsideGuard(current) && seat.suspend();
+    }
+
+    /** Undoes {@link #goOffline}. */
+    void goOnline() {
+        resume(readers.find(Thread.currentThread()));
+    }
+
     /** Works towards the goal once, and returns whether it has been reached. If not, looks for who is in the way. */
     public boolean attempt(Goal goal) {
         if (goal.isReached(true)) {

@@ -82,6 +82,18 @@ final class Watchdog implements StallWatch.Inquiry<Long, ReaderSeat> {
         }
     }
 
+    /** Says what kept an untimed close from finishing before the domain's time-out. */
+    void reportUnfinishedClose(Duration timeout) {
+        ReaderSeat reader = shutdown.anyReader();
+        Log.warnQuietly(
+                "Gave up closing domain {} after {} ms, held up by {}. {} objects are pending, and each is disposed"
+                        + " when its last reader leaves",
+                readers.clock().name(),
+                TimeUnit.MILLISECONDS.convert(timeout),
+                reader == null ? "a disposer" : reader.describe(),
+                reclaimer.stats(0).pending());
+    }
+
     private long holdup() {
         long holdup = scanner.holdup();
         boolean closing = readers.clock().isClosing();

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Carries each retired entry through four places: the {@link Inbox}; the waiting list, stamped with an epoch; the safe
- * list, once the strategy finds no reader that could hold it; and a running batch of {@link Disposals}.
+ * list, once the strategy finds no reader that could hold it; and a running batch of {@link Disposals}. An entry
+ * that no reader can reach skips the waiting list.
  *
  * <p>An entry is in exactly one place, and moves on only under the lock. So it is disposed once, and a barrier needs
  * only to wait until no place holds a stamp as old as its own. The lock covers those moves alone: never a look at the
@@ -47,16 +48,18 @@ final class Backlog {
     /**
      * Finds what is safe, and returns how many entries that was.
      *
+     * @param scan whether to look at the readers, and not just take what needs no grace period
      * @param dispose whether to dispose of them on this thread, and not leave them for {@link #disposeLeft}
      */
-    long pass(boolean dispose) {
-        long oldestEpoch = stamp();
+    long pass(boolean scan, boolean dispose) {
+        long oldestEpoch = scan ? stamp() : RetiredList.NONE;
         Verdict verdict = oldestEpoch == RetiredList.NONE ? null : scanner.scan(oldestEpoch);
         long found;
         Run run;
         lock.lock();
         try {
             long before = safe.size();
+            inbox.drainSafeTo(safe, clock);
             if (verdict != null) {
                 verdict.moveSafe(waiting, safe);
             }
@@ -103,6 +106,7 @@ final class Backlog {
         lock.lock();
         try {
             inbox.drainTo(waiting, clock);
+            inbox.drainSafeTo(safe, clock);
             return clock.epoch();
         } finally {
             unlock();

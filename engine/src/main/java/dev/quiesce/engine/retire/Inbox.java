@@ -43,7 +43,10 @@ final class Inbox {
     /** The stack of {@link #pushLate}, which is never sealed and needs no memory. */
     private final AtomicReference<@Nullable Retired> late = new AtomicReference<>();
 
-    /** The entries that no stripe counts: late ones, those that never came here, and those of sealed stripes. */
+    /** The stack of {@link #pushSafe}, whose entries need no grace period. It is like {@link #late} otherwise. */
+    private final AtomicReference<@Nullable Retired> safe = new AtomicReference<>();
+
+    /** The entries that no stripe counts: late and safe ones, those that never came here, and those of sealed stripes. */
     private final AtomicLong countedApart = new AtomicLong();
 
     /** A small threshold gets one stripe, which keeps the count exact. */
@@ -86,12 +89,21 @@ final class Inbox {
         return stripes.compareAndSet(stripe, taken, new Stack(taken.total(), entry, weight)); // As in Stack.push.
     }
 
-    /** Adds an entry, even if the inbox is sealed or the heap full. The caller must know that closing cannot finish. */
+    /** Adds an entry, even if the inbox is sealed or the heap full. If closing may finish first, the caller sees to a pass. */
     void pushLate(Retired entry) {
+        pushApart(late, entry);
+    }
+
+    /** As {@link #pushLate}, for an entry that no reader can reach. */
+    void pushSafe(Retired entry) {
+        pushApart(safe, entry);
+    }
+
+    private void pushApart(AtomicReference<@Nullable Retired> stack, Retired entry) {
         countedApart.incrementAndGet();
         do {
-            entry.next = late.get();
-        } while (!late.compareAndSet(entry.next, entry)); // As in Stack.push.
+            entry.next = stack.get();
+        } while (!stack.compareAndSet(entry.next, entry)); // As in Stack.push.
     }
 
     /** Counts an entry that was retired without coming here. */
@@ -104,10 +116,23 @@ final class Inbox {
         for (int stripe = 0; stripe <= mask; stripe++) {
             stripes.get(stripe).drainTo(waiting, clock);
         }
-        Retired top = late.get() == null ? null : late.getAndSet(null);
+        drainApart(late, waiting, clock);
+    }
+
+    /** Moves the entries of {@link #pushSafe} to {@code target}. Their stamp serves only to order them with barriers. */
+    void drainSafeTo(RetiredList target, EpochClock clock) {
+        drainApart(safe, target, clock);
+    }
+
+    private static void drainApart(AtomicReference<@Nullable Retired> stack, RetiredList target, EpochClock clock) {
+        Retired top = stack.get() == null ? null : stack.getAndSet(null);
         if (top != null) {
-            waiting.addStack(top, clock.advance(), System.nanoTime());
+            target.addStack(top, clock.advance(), System.nanoTime());
         }
+    }
+
+    boolean hasSafe() {
+        return safe.get() != null;
     }
 
     /** Refuses every later push, and drains the stripes of each that was not refused. */
@@ -125,7 +150,7 @@ final class Inbox {
                 return false;
             }
         }
-        return late.get() == null;
+        return late.get() == null && !hasSafe();
     }
 
     /** Returns how many entries have ever been pushed. */
@@ -139,7 +164,7 @@ final class Inbox {
 
     /** Returns the age of the oldest entry, or -1. */
     long oldestAge(long now) {
-        long oldest = late.get() == null ? -1 : 0;
+        long oldest = late.get() == null && !hasSafe() ? -1 : 0;
         for (int stripe = 0; stripe <= mask; stripe++) {
             Stack stack = stripes.get(stripe);
             oldest = stack.top == TAKEN ? oldest : Math.max(oldest, Math.max(0, now - stack.since));

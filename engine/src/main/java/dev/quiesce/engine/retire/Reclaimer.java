@@ -81,9 +81,41 @@ public final class Reclaimer {
         if (fresh == Inbox.REFUSED) {
             fresh = retireWhileClosing(entry);
         }
-        boolean tooManyBytes =
-                bytes != 0 && retiredBytes.addAndGet(bytes) - disposals.disposedBytes() > thresholds.bytes;
-        reclaimIfDue(fresh, weight, tooManyBytes);
+        reclaimIfDue(fresh, weight, addBytes(bytes));
+    }
+
+    /** Returns whether too many are now pending. */
+    private boolean addBytes(long bytes) {
+        return bytes != 0 && retiredBytes.addAndGet(bytes) - disposals.disposedBytes() > thresholds.bytes;
+    }
+
+    /**
+     * As {@link #retire}, but never refuses or throws. If closing has begun, the caller must see to further passes.
+     *
+     * @param mayHelp whether this thread may run disposers
+     * @param pressing whether it should, even below the thresholds
+     */
+    public void retireSurely(Retired entry, boolean mayHelp, boolean pressing) {
+        long bytes = entry.bytes;
+        int weight = thresholds.weightOf(entry);
+        long fresh = accept(entry, weight);
+        boolean tooManyBytes = addBytes(bytes);
+        if (mayHelp) {
+            reclaimIfDue(fresh, weight, pressing || tooManyBytes);
+        } else {
+            wake();
+        }
+    }
+
+    /** Takes an entry that no reader can reach. The caller must see to a pass. Needs no memory, and never throws. */
+    public void acceptSafe(Retired entry) {
+        addBytes(entry.bytes);
+        inbox.pushSafe(entry);
+    }
+
+    /** Returns whether an entry of {@link #acceptSafe} awaits a pass. */
+    public boolean hasSafe() {
+        return inbox.hasSafe();
     }
 
     /**
@@ -91,12 +123,20 @@ public final class Reclaimer {
      * and never throws. The caller must pass the result, which is at least 1, to {@link #reclaimIfDue(long)}.
      */
     public long accept(Retired entry) {
+        return accept(entry, 1);
+    }
+
+    private long accept(Retired entry, int weight) {
         try {
-            return inbox.push(entry, 1);
+            long fresh = inbox.push(entry, weight);
+            if (fresh != Inbox.REFUSED) {
+                return fresh;
+            }
         } catch (OutOfMemoryError failure) {
-            inbox.pushLate(entry);
-            return 1;
+            // The late stack needs no memory.
         }
+        inbox.pushLate(entry);
+        return weight;
     }
 
     /**
@@ -156,13 +196,18 @@ public final class Reclaimer {
         boolean useful = fresh > threshold
                 || (tooManyBytes && scanner.mayFreeFresh())
                 || (pending > threshold && scanner.mayFreeWaiting());
+        return useful && tryPass(true);
+    }
+
+    /** Makes a pass if this thread can, and never throws. Returns true if it has left nothing for the background to do. */
+    public boolean tryPass(boolean scan) {
         // A disposer that helped would recurse once for each link of a chain.
-        if (!useful || disposals.isInsideDisposer() || !Headroom.fitsDisposers()) {
+        if (disposals.isInsideDisposer() || !Headroom.fitsDisposers()) {
             return false;
         }
         try {
-            pass();
-            relieveExecutor(threshold);
+            pass(scan);
+            relieveExecutor();
             return !backlog.hasWork();
         } catch (RuntimeException | Error failure) {
             // Most likely out of memory. To throw would tell the caller that it still owns the object.
@@ -179,18 +224,24 @@ public final class Reclaimer {
         }
     }
 
-    private void relieveExecutor(long threshold) {
+    private void relieveExecutor() {
         long queued = backlog.safeSize();
-        if (queued > Math.max(MIN_EXECUTOR_BACKLOG, EXECUTOR_SLACK * threshold)
-                || (queued != 0 && pendingBytes() / 2 > thresholds.bytes)) {
+        if (queued != 0
+                && (queued > Math.max(MIN_EXECUTOR_BACKLOG, EXECUTOR_SLACK * thresholds.current())
+                        || pendingBytes() / 2 > thresholds.bytes)) {
             disposeLeft();
         }
     }
 
     /** Makes a pass on this thread, which has room for disposers and is in none. Returns how many entries it found safe. */
     public long pass() {
+        return pass(true);
+    }
+
+    /** As {@link #pass()}. Without a scan of the readers, it finds only the entries of {@link #acceptSafe}. */
+    public long pass(boolean scan) {
         Events.ReclaimPass event = Events.areOn() ? Events.beginReclaimPass() : null;
-        long found = backlog.pass(offload == null);
+        long found = backlog.pass(scan, offload == null);
         if (offload != null && backlog.safeSize() != 0) {
             offload.send(1);
         }
@@ -202,7 +253,8 @@ public final class Reclaimer {
         return found;
     }
 
-    private boolean backgroundPass() {
+    /** Does the background's work once, and returns whether any is left. */
+    public boolean backgroundPass() {
         if (backlog.hasWork()) {
             pass();
         }
@@ -211,6 +263,13 @@ public final class Reclaimer {
         }
         asyncBarriers.completeReached(); // The pass that should have may have run out of memory.
         return backlog.hasWork();
+    }
+
+    /** Takes over what waits behind slow disposers, if this thread can and there is no executor to do so. */
+    public void joinSlowDisposers() {
+        if (offload == null && !disposals.isInsideDisposer() && Headroom.fitsDisposers()) {
+            disposeLeft();
+        }
     }
 
     private void disposeLeft() {
@@ -249,6 +308,11 @@ public final class Reclaimer {
         });
         rescuersAwaited.incrementAndGet();
         rescuer.hurry();
+    }
+
+    /** Returns whether another pass is needed. */
+    public boolean hasWork() {
+        return backlog.hasWork();
     }
 
     /** Has the background make passes for as long as anything is pending. Never throws. */

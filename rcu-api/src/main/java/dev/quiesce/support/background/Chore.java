@@ -48,13 +48,18 @@ public final class Chore {
     public void wake() {
         // Pairs with Service.begin: either we see that the step has begun, or it sees our work.
         if (!coming) {
-            Service.SHARED.schedule(this, periodNanos);
+            Service.SHARED.schedule(this, periodNanos, eager);
         }
     }
 
     /** As {@link #wake}, without waiting for the tick. Returns false if no thread could be started for it. */
     public boolean hurry() {
-        return Service.SHARED.schedule(this, 0);
+        return Service.SHARED.schedule(this, 0, false);
+    }
+
+    /** Asks for a step after so long, unless one comes sooner. Returns false if no thread could be started for it. */
+    public boolean wakeAfter(long nanos) {
+        return Service.SHARED.schedule(this, Math.max(0, Math.min(nanos, Service.LONGEST_DELAY_NANOS)), false);
     }
 
     /** Returns whether a step is wanted or under way. */

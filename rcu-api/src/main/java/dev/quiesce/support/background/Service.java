@@ -22,6 +22,12 @@ final class Service {
     /** A tenth of the promised delay, which leaves room for a second grace period and a busy machine. */
     static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
+    /** Over a century, and still safe to add to a reading of the clock. */
+    static final long LONGEST_DELAY_NANOS = Long.MAX_VALUE / 2;
+
+    /** The longest that a chore rests after a slow step. */
+    private static final long LONGEST_REST_NANOS = 5 * TICK_NANOS;
+
     static final Service SHARED = new Service();
 
     /** Lingering spares a steady trickle of work new threads each time. */
@@ -43,9 +49,9 @@ final class Service {
     private volatile boolean reportedFailure;
 
     /** Returns false, and never throws, if the JVM is out of threads or memory. The next call then tries again. */
-    boolean schedule(Chore chore, long delayNanos) {
+    boolean schedule(Chore chore, long delayNanos, boolean eager) {
         try {
-            Thread unstarted = enlist(chore, delayNanos);
+            Thread unstarted = enlist(chore, delayNanos, eager);
             if (unstarted != null) {
                 start(unstarted);
             }
@@ -57,13 +63,13 @@ final class Service {
     }
 
     /** Returns a timer for the caller to start, if there was none. */
-    private synchronized @Nullable Thread enlist(Chore chore, long delayNanos) {
+    private synchronized @Nullable Thread enlist(Chore chore, long delayNanos, boolean eager) {
         if (chore.cancelled) {
             return null;
         }
         agenda.add(chore);
         Thread unstarted = timer == null ? Threads.newDaemon("quiesce-timer", keepTime) : null;
-        boolean goesStraightOn = chore.eager && chore.runner != null && chore.runner.isCurrentThread();
+        boolean goesStraightOn = eager && chore.runner != null && chore.runner.isCurrentThread();
         want(chore, goesStraightOn ? 0 : delayNanos);
         if (unstarted != null) {
             timer = unstarted;
@@ -79,7 +85,9 @@ final class Service {
             chore.dueAt = dueAt;
         }
         chore.wanted = true;
-        chore.coming = true;
+        if (delayNanos <= Math.max(chore.periodNanos, LONGEST_REST_NANOS)) { // A distant step will not do for a wake.
+            chore.coming = true;
+        }
     }
 
     private void start(Thread unstarted) {
@@ -206,7 +214,7 @@ final class Service {
         if (again && !chore.cancelled) {
             agenda.add(chore);
             // A scan of very many readers may take longer than a tick; it then gets at most half of a core.
-            want(chore, Math.max(chore.periodNanos, Math.min(stepNanos, 5 * TICK_NANOS)));
+            want(chore, Math.max(chore.periodNanos, Math.min(stepNanos, LONGEST_REST_NANOS)));
         }
         if (chore.runner == worker) {
             chore.runner = null;

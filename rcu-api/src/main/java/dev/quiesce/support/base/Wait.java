@@ -20,6 +20,12 @@ public final class Wait {
     /** Bounds both how late a waiter wakes and how often a long wait does. */
     private static final long LONGEST_PARK_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
+    /** A wait that can run out of time, or be interrupted. */
+    public interface Timed {
+        /** Returns false if the time ran out. */
+        boolean await(Duration timeout) throws InterruptedException;
+    }
+
     private Wait() {}
 
     /** Waits until the condition holds. The interrupt flag is clear while it is tested, and restored afterwards. */
@@ -51,6 +57,26 @@ public final class Wait {
     /** Waits until the condition holds, and returns false if the time runs out first. Tests it at least once. */
     public static boolean until(BooleanSupplier condition, Duration timeout) throws InterruptedException {
         return poll(condition, Math.max(0, nanos(timeout)));
+    }
+
+    /** Runs a timed wait to its end, starting it again with the time left after each interrupt. Keeps the interrupt flag. */
+    public static boolean uninterruptibly(Duration timeout, Timed wait) {
+        long start = System.nanoTime();
+        long nanos = Math.max(0, nanos(timeout));
+        boolean interrupted = false;
+        try {
+            for (long left = nanos; ; left = Math.max(0, nanos - (System.nanoTime() - start))) {
+                try {
+                    return wait.await(Duration.ofNanos(left));
+                } catch (InterruptedException e) {
+                    interrupted = true;
+                }
+            }
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
     }
 
     /** Converts a time-out, saturating where {@link Duration#toNanos} would throw. */

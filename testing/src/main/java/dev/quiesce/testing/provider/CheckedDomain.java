@@ -10,6 +10,9 @@ import dev.quiesce.DomainStats;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Retirable;
+import dev.quiesce.support.cell.AdaptedHost;
+import dev.quiesce.support.cell.Host;
+import dev.quiesce.support.cell.Hosted;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** The domain that {@link dev.quiesce.testing} describes. Whoever makes an object safe disposes of it. */
-final class CheckedDomain implements ReclamationDomain {
+final class CheckedDomain implements ReclamationDomain, Hosted {
     /** How often a waiter looks for a thread that has died inside a guard, which nothing announces. */
     private static final long POLL_NANOS = MILLISECONDS.toNanos(50);
 
@@ -33,12 +36,20 @@ final class CheckedDomain implements ReclamationDomain {
     final Disposals disposals;
     private final String name;
     private final Consumer<String> steps;
+    private final DomainOptions options;
 
     CheckedDomain(DomainOptions options, Consumer<String> steps) {
         this.name = options.name().orElseGet(() -> "checked-" + DOMAINS.incrementAndGet());
         this.steps = steps;
+        this.options = options;
         this.ledger = new Ledger(name);
         this.disposals = new Disposals(name, ledger, options.failureHandler().orElse(null));
+    }
+
+    /** Containers, too, dispose of a value on the thread that made it safe. */
+    @Override
+    public Host host() {
+        return new AdaptedHost(this, options.withBackgroundReclaim(false));
     }
 
     void step(String where) {
