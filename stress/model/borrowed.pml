@@ -6,12 +6,13 @@
 
 /* Twins. */
 bool no_borrow_fence;
+bool claimed_is_idle;
 bool free_read_first;
 bool no_return_fence;
 bool no_look_on_return;
 
-#define OWNER DEPTH(0)
-#define IS_FREE(thread) (LOAD_OWN(thread, OWNER) == 0)
+#define STATE DEPTH(0)
+#define IS_FREE(thread) (LOAD_OWN(thread, STATE) <= (claimed_is_idle -> CLAIMED : FREE))
 
 byte finished;
 
@@ -45,8 +46,9 @@ proctype reader(byte me) {
         do
         :: step;
            if
-           :: IS_FREE(me) ->
-               setVolatileUnless(no_borrow_fence, me, OWNER, 1);
+           :: LOAD_OWN(me, STATE) == FREE ->
+               setVolatileUnless(no_borrow_fence, me, STATE, CLAIMED);
+               step; setRelease(me, STATE, HELD);
                step; snapshot = memory[CURRENT];
                step;
                if
@@ -55,7 +57,7 @@ proctype reader(byte me) {
                fi;
                beginUse(snapshot);
                step; endUse(me, snapshot);
-               setVolatileUnless(no_return_fence, me, OWNER, 0);
+               setVolatileUnless(no_return_fence, me, STATE, FREE);
                if
                :: no_look_on_return
                :: else -> evictIfStaleAndFree(me)
@@ -83,6 +85,7 @@ proctype writer() {
 init {
     atomic {
         READ_OPTION(no_borrow_fence);
+        READ_OPTION(claimed_is_idle);
         READ_OPTION(free_read_first);
         READ_OPTION(no_return_fence);
         READ_OPTION(no_look_on_return);

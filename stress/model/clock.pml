@@ -1,7 +1,6 @@
 /* What every domain shares: EpochClock, ReaderSeat, Doubt, Shutdown, and the stamping of retired objects. */
 
 #include "memory.pml"
-#include "exemption.pml"
 
 bool has_rival; /* Another thread advances the clock and issues a heavy barrier, as a synchronize would. */
 
@@ -12,7 +11,7 @@ bool no_heavy_barrier;
 bool skips_equal_epoch;
 bool begun_after_barrier;
 bool recorded_before_barrier;
-bool one_sample_for_all;
+bool no_borrow_fence;
 bool opaque_exit;
 bool closing_keeps_epoch;
 bool close_ignores_doubt;
@@ -35,22 +34,25 @@ bool closed;
 
 /* The reader's side. Its own copy of its seat's epoch is "epoch". */
 
+#define IS_BEHIND (memory[CLOCK] != epoch)
+
 inline catchUpWithoutFence() {
     step; epoch = CLOCK_EPOCH;
     step; setRelease(me, EPOCH(me), epoch)
 }
 
 inline catchUp() {
-    if
-    :: handshake -> mustFence(me)
-    :: else -> epoch = 0
-    fi;
-    step; epoch = epoch | CLOCK_EPOCH;
-    step; setVolatileUnless(!asymmetric || no_catch_up_fence || earning, me, EPOCH(me), epoch);
-    earning = false
+    step; epoch = CLOCK_EPOCH;
+    step; setVolatileUnless(!asymmetric || no_catch_up_fence, me, EPOCH(me), epoch)
 }
 
-inline markInactive() { store(me, DEPTH(me), 0, !opaque_exit) }
+inline exit() { store(me, DEPTH(me), 0, !opaque_exit) }
+
+/* ThreadSeat.tryBorrow, of a seat that no other thread wants. loan.pml has the rest. */
+inline borrow() {
+    step; setVolatileUnless(no_borrow_fence, me, DEPTH(me), CLAIMED);
+    step; setRelease(me, DEPTH(me), HELD)
+}
 
 /* A search that never closes is spared the step of a load that can only find false. */
 inline loadIfCloses(into, flag) {
@@ -63,7 +65,7 @@ inline loadIfCloses(into, flag) {
 inline refuseIfClosing() {
     loadIfCloses(refused, IS_CLOSING);
     if
-    :: refused -> step; markInactive()
+    :: refused -> step; exit()
     :: else
     fi
 }
@@ -83,9 +85,8 @@ inline admit() {
 
 /* The reclaimer's side. The including model defines IS_READING(seat) and ANNOUNCES_WITHOUT_FENCE(seat). */
 
-#define LAST_BARRIER(seat) (handshake -> sampledAt[seat * !one_sample_for_all] : lastHeavyBarrier)
 #define IS_IN_DOUBT(seat, word, wanted) \
-    (asymmetric && word < wanted && ANNOUNCES_WITHOUT_FENCE(seat) && word >= LAST_BARRIER(seat) + skips_equal_epoch)
+    (asymmetric && word < wanted && ANNOUNCES_WITHOUT_FENCE(seat) && word >= lastHeavyBarrier + skips_equal_epoch)
 
 inline advance(by, into) {
     step; into = LOAD_OWN(WRITER, CLOCK);
@@ -102,38 +103,30 @@ inline stepIfRival() {
     fi
 }
 
-inline record(seat) {
+inline record() {
     stepIfRival();
-    if
-    :: handshake -> sampledAt[seat * !one_sample_for_all] = begun
-    :: else -> lastHeavyBarrier = (begun > lastHeavyBarrier -> begun : lastHeavyBarrier)
-    fi
+    lastHeavyBarrier = (begun > lastHeavyBarrier -> begun : lastHeavyBarrier)
 }
 
-/* Doubt.fence: EpochClock.heavyBarrier, or Exemption.revokeAndSample. */
-inline heavyBarrier(seat, wanted) {
+inline heavyBarrier(wanted) {
     stepIfRival();
     if
-    :: !handshake && lastHeavyBarrier >= wanted
+    :: lastHeavyBarrier >= wanted
     :: else ->
+        stepIfRival(); begun = CLOCK_EPOCH;
         if
-        :: handshake -> step; revoked[seat] = true; begun = wanted
-        :: else -> stepIfRival(); begun = CLOCK_EPOCH
-        fi;
-        if
-        :: recorded_before_barrier -> record(seat)
+        :: recorded_before_barrier -> record()
         :: else
         fi;
         if
         :: no_heavy_barrier
-        :: !no_heavy_barrier && handshake -> sample(seat)
         :: else -> heavy()
         fi;
         if
         :: begun_after_barrier -> step; begun = CLOCK_EPOCH
         :: else
         fi;
-        record(seat);
+        record();
         begun = 0
     fi
 }
@@ -153,7 +146,7 @@ inline dispelDoubt(wanted) {
             seen = 0;
             if
             :: skip
-            :: skip; heavyBarrier(seat, wanted); seat++ /* An "else" that came first would never be taken. */
+            :: skip; heavyBarrier(wanted); seat++ /* An "else" that came first would never be taken. */
             fi
         :: else -> seen = 0; seat++
         fi
@@ -213,13 +206,12 @@ proctype rival() {
     atomic {
         step; memory[CLOCK]++;
         target = CLOCK_EPOCH;
-        heavyBarrier(0, target)
+        heavyBarrier(target)
     }
 }
 
 inline startClock() {
     startMemory();
-    startExemptions();
     READ_OPTION(has_rival);
     READ_OPTION(no_advance_fence);
     READ_OPTION(no_catch_up_fence);
@@ -227,7 +219,7 @@ inline startClock() {
     READ_OPTION(skips_equal_epoch);
     READ_OPTION(begun_after_barrier);
     READ_OPTION(recorded_before_barrier);
-    READ_OPTION(one_sample_for_all);
+    READ_OPTION(no_borrow_fence);
     READ_OPTION(opaque_exit);
     READ_OPTION(closing_keeps_epoch);
     READ_OPTION(close_ignores_doubt);

@@ -2,21 +2,18 @@
 
 bool borrows; /* Reader 1 is a lease or a virtual thread, and reader 0 has yet to join the thread table. */
 bool nests;   /* Reader 0 may open a section inside its own. */
-bool renews;  /* The pool may withdraw reader 1's seat after any loan, and put a new one in its cell. */
 bool joins_without_fence; /* No twin: it shows that joining needs no fence of its own. */
 
 /* Twins. */
 bool no_entry_fence;
-bool no_borrow_fence;
+bool claimed_is_idle;
 bool clock_before_mark;
 bool nest_catches_up;
 
 #define JOINED FLAG
 
-bool withdrawn; /* The seat that the scan took from the cell is no longer the one in it. */
-
 #define IS_LOAN(seat) (borrows && seat == 1)
-#define IS_READING(seat) (memory[DEPTH(seat)] != 0 && !(withdrawn && IS_LOAN(seat)))
+#define IS_READING(seat) (memory[DEPTH(seat)] > (IS_LOAN(seat) && claimed_is_idle -> CLAIMED : FREE))
 #define ANNOUNCES_WITHOUT_FENCE(seat) (!IS_LOAN(seat))
 #define HAS_LAST_VALUE true
 
@@ -25,37 +22,14 @@ bool withdrawn; /* The seat that the scan took from the cell is no longer the on
 /* Readers.snapshot: the threads that have joined, then the loans that are open. */
 inline snapshot() {
     if
-    :: borrows -> step; members = memory[JOINED]; step; withdrawn = false; step; members = members | (IS_READING(1) -> 2 : 0)
+    :: borrows -> step; members = memory[JOINED]; step; members = members | (IS_READING(1) -> 2 : 0)
     :: else -> members = 3
     fi
 }
 
 #include "grace.pml"
 
-inline markActive() {
-    step;
-    if
-    :: IS_LOAN(me) -> setVolatileUnless(no_borrow_fence, me, DEPTH(me), 1)
-    :: else -> setVolatileUnless(asymmetric || no_entry_fence, me, DEPTH(me), 1)
-    fi
-}
-
-/* Borrowing was the fence. */
-inline confirmLoan() {
-    step;
-    if
-    :: IS_BEHIND -> catchUpWithoutFence(); refuseIfClosing()
-    :: else
-    fi
-}
-
-/* The compare-and-set that fills the cell publishes a seat that has never been used. */
-inline renew() {
-    step; fence(me);
-    withdrawn = true;
-    epoch = FIRST_WORD;
-    memory[EPOCH(me)] = epoch
-}
+inline markActive() { step; setVolatileUnless(asymmetric || no_entry_fence, me, DEPTH(me), 1) }
 
 inline nestAndExit() {
     step; setOpaque(me, DEPTH(me), 2);
@@ -67,8 +41,8 @@ inline nestAndExit() {
 }
 
 proctype reader(byte me) {
-    byte epoch = FIRST_WORD, object;
-    bool refused, earning;
+    byte epoch, object;
+    bool refused;
     atomic {
         if
         :: borrows && me == 0 -> step; setVolatileUnless(joins_without_fence, me, JOINED, true)
@@ -77,7 +51,7 @@ proctype reader(byte me) {
         do
         :: if
            :: clock_before_mark -> confirmEntry(); markActive() /* As if there were no compiler barrier. */
-           :: IS_LOAN(me) -> markActive(); confirmLoan()
+           :: IS_LOAN(me) -> borrow(); confirmEntry()
            :: else -> markActive(); confirmEntry()
            fi;
            if
@@ -93,11 +67,7 @@ proctype reader(byte me) {
            fi;
            step; endUse(me, object);
            inside[me] = false;
-           markInactive();
-           if
-           :: renews && IS_LOAN(me) -> renew()
-           :: skip
-           fi
+           exit()
         od
     }
 }
@@ -106,10 +76,9 @@ init {
     atomic {
         READ_OPTION(borrows);
         READ_OPTION(nests);
-        READ_OPTION(renews);
         READ_OPTION(joins_without_fence);
         READ_OPTION(no_entry_fence);
-        READ_OPTION(no_borrow_fence);
+        READ_OPTION(claimed_is_idle);
         READ_OPTION(clock_before_mark);
         READ_OPTION(nest_catches_up);
         startReclaimer();

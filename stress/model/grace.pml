@@ -4,7 +4,7 @@
 bool doubts_last;
 bool last_stamped_early;
 
-/* Doubt.about loads the seat's word afresh, and then its last barrier. */
+/* Doubt.about loads the seat's epoch afresh, and then the last barrier. */
 inline doubt() {
     if
     :: asymmetric && ANNOUNCES_WITHOUT_FENCE(seat) ->
@@ -21,7 +21,7 @@ inline look() {
     oldestActive = target;
     oldestInDoubt = target;
     for (seat : 0 .. READERS - 1) {
-        step; seen = memory[EPOCH(seat)] & ~FENCED;
+        step; seen = memory[EPOCH(seat)];
         if
         :: !IS_MEMBER(seat) || seen >= oldestActive
         :: else ->

@@ -3,6 +3,7 @@
 bool protects_twice; /* A guard may go on to protect a second object in a cell. */
 bool renews;         /* Each seat may once give its first hazard a new place. */
 bool remembers;      /* The guard's seat has a usual object, which a flag protects. */
+bool borrows;        /* The guard's seat is a loan, as a virtual thread's is, and so is scanned only while it is lent. */
 bool recycles;       /* The writer may link a disposed object again. */
 
 /* Twins. */
@@ -23,7 +24,12 @@ bool refusal_clears_first;
 
 #include "clock.pml"
 
-inline snapshot() { members = 3 }
+inline snapshot() {
+    if
+    :: borrows -> step; members = 2 | IS_READING(0)
+    :: else -> members = 3
+    fi
+}
 
 #define USUAL_HELD FLAG
 
@@ -129,29 +135,28 @@ inline keepFirst(result) {
     fi
 }
 
-/* Only close reads a guard's depth, so other searches leave it out. */
+/* Only close reads the depth in a thread's own seat, so other searches leave it out. */
 inline setDepth(depth) {
     if
-    :: closes -> step; store(me, DEPTH(me), depth, depth == 0)
+    :: closes || borrows -> step; store(me, DEPTH(me), depth, depth == 0)
     :: else
     fi
 }
 
-/* Entry has no fence in any mode, so close need not wait for a reader that fences until it protects something. */
+/* Entry has no fence in any mode, so in full mode close need not wait for a guard until it protects something. */
 proctype guard(byte me) {
-    byte epoch = FIRST_WORD, first, second;
-    bool refused, earning, isUsual;
+    byte epoch, first, second;
+    bool refused, isUsual;
     atomic {
         do
-        :: setDepth(1);
+        :: if
+           :: borrows -> borrow()
+           :: else -> setDepth(1)
+           fi;
+           confirmEntry();
            if
-           :: IS_FENCED(epoch) -> refuseIfClosing()
-           :: else ->
-               confirmEntry();
-               if
-               :: !refused && asymmetric && closes -> admit()
-               :: else
-               fi
+           :: !refused && (asymmetric || borrows) && closes -> admit()
+           :: else
            fi;
            if
            :: refused -> break
@@ -179,8 +184,8 @@ proctype guard(byte me) {
 }
 
 proctype owner(byte me) {
-    byte epoch = FIRST_WORD, object;
-    bool refused, earning;
+    byte epoch, object;
+    bool refused;
     atomic {
         do
         :: protect(true, FIRST_PLACE(me), object);
@@ -206,14 +211,17 @@ inline pass() {
     stepIfRival(); target = LOAD_OWN(WRITER, CLOCK);
     target = target & ~CLOSING;
     /* The guard has read, is behind, and will be believed on an earlier pass's barrier. */
-    assert(!(witness_skip && memory[EPOCH(0)] > 0 && memory[EPOCH(0)] < MIN(target, LAST_BARRIER(0))));
+    assert(!(witness_skip && memory[EPOCH(0)] > 0 && memory[EPOCH(0)] < MIN(target, lastHeavyBarrier)));
     snapshot();
     dispelDoubt(target);
     target = 0;
-    members = 0;
     for (seat : 0 .. READERS - 1) {
-        addHazardsTo(hazards)
+        if
+        :: IS_MEMBER(seat) -> addHazardsTo(hazards)
+        :: else
+        fi
     }
+    members = 0;
     seat = 0;
     d_step {
         for (at : 1 .. OBJECTS) {
@@ -252,6 +260,7 @@ init {
         READ_OPTION(renews);
         READ_OPTION(renews_empty);
         READ_OPTION(usual_changes_while_held);
+        READ_OPTION(borrows);
         READ_OPTION(recycles);
         READ_OPTION(no_publish_fence);
         READ_OPTION(no_clock_check);

@@ -1,7 +1,7 @@
 /*
  * Shared memory with a store buffer for each thread, and the objects that live in it.
  *
- * Outside full mode this is x86-TSO: stores leave a buffer in order. In full mode it is weaker, as ARM is: an opaque
+ * In membarrier mode this is x86-TSO: stores leave a buffer in order. In full mode it is weaker, as ARM is: an opaque
  * or plain store may overtake earlier stores to other places. Loads are never reordered, since the code makes each one
  * with at least acquire semantics or behind a compiler barrier.
  */
@@ -15,8 +15,7 @@
 /* A search takes its options from the environment, so that one compilation serves a model and all its twins. */
 #define READ_OPTION(name) c_code { now.name = getenv(#name) ? atoi(getenv(#name)) : 0; }
 
-bool asymmetric; /* Membarrier or handshake mode. */
-bool handshake;
+bool asymmetric; /* Membarrier mode. */
 byte rounds; /* How many objects are replaced; less than OBJECTS. */
 bool closes; /* The domain or storage is closed at some moment. */
 bool alone;  /* Reader 1 never starts, which pays for more rounds or a rival. */
@@ -35,6 +34,12 @@ bool witness_all_disposed;
 #define FLAG 14
 #define PLACES 15
 #define NONE 0
+
+/* The states of a pool's seat. */
+#define FREE 0
+#define CLAIMED 1
+#define HELD 2
+#define WITHDRAWN 3
 
 byte memory[PLACES];
 
@@ -113,7 +118,7 @@ inline setVolatileUnless(weakened, thread, where, what) {
 #define LOAD_OWN(thread, where) FORWARD(ENTRY(thread, 2), where, \
                                 FORWARD(ENTRY(thread, 1), where, FORWARD(ENTRY(thread, 0), where, memory[where])))
 
-/* Fences.heavy: each reader passes through a full fence, at a moment of its own. */
+/* Fences.heavy or a SlowBarrier: each reader passes through a full fence, at a moment of its own. */
 inline heavy() {
     step; fence(0);
     step; fence(1)
@@ -164,7 +169,6 @@ inline dispose(object) {
 
 inline startMemory() {
     READ_OPTION(asymmetric);
-    READ_OPTION(handshake);
     READ_OPTION(rounds);
     READ_OPTION(closes);
     READ_OPTION(alone);

@@ -18,7 +18,7 @@ inline snapshot() { members = 3 }
 inline stopIfClosing() {
     loadIfCloses(closing, IS_CLOSING);
     if
-    :: closing -> closing = false; step; markInactive()
+    :: closing -> closing = false; step; exit()
     :: else
     fi
 }
@@ -54,7 +54,7 @@ inline section() {
 }
 
 proctype reader(byte me) {
-    byte epoch = FIRST_WORD, object;
+    byte epoch, object;
     bool closing;
     atomic {
         do
@@ -62,7 +62,7 @@ proctype reader(byte me) {
            do
            :: skip; section()
            :: quiescentState()
-           :: step; markInactive(); break
+           :: step; exit(); break
            od
         od
     }

@@ -4,9 +4,10 @@
 
 #include "snapshot.pml"
 
+bool slow_barrier; /* With full fences, the sweeper has a SlowBarrier. */
+
 /* Twins. */
 bool no_heavy_barrier;
-bool samples_only_one;
 bool no_second_look;
 bool current_read_first;
 bool evicts_in_full_mode;
@@ -15,6 +16,7 @@ bool load_before_mark;
 bool opaque_exit;
 bool close_races_with_load;
 
+#define HAS_BARRIER (asymmetric || slow_barrier)
 #define IS_IDLE(seat) (memory[DEPTH(seat)] == 0)
 
 /* How the program keeps close from racing with load: it says stop, and each reader answers with a volatile store. */
@@ -111,28 +113,18 @@ inline evictIfIdle(seat) {
     fi
 }
 
-inline sampleIf(wanted, thread) {
-    if
-    :: wanted -> step; fence(thread)
-    :: else
-    fi
-}
-
 proctype sweeper() {
     byte newest, stale[READERS];
     atomic {
         do
-        :: asymmetric || evicts_in_full_mode || memory[CURRENT] == NONE ->
+        :: HAS_BARRIER || evicts_in_full_mode || memory[CURRENT] == NONE ->
             findStaleAndIdle(0);
             findStaleAndIdle(1);
             if
             :: stale[0] == NONE && stale[1] == NONE
             :: else ->
                 if
-                :: asymmetric && !handshake && !no_heavy_barrier -> heavy()
-                :: handshake && !no_heavy_barrier ->
-                    sampleIf(stale[0], 0);
-                    sampleIf(stale[1] && !(samples_only_one && stale[0]), 1)
+                :: HAS_BARRIER && !no_heavy_barrier -> heavy()
                 :: else
                 fi;
                 evictIfIdle(0);
@@ -144,8 +136,8 @@ proctype sweeper() {
 
 init {
     atomic {
+        READ_OPTION(slow_barrier);
         READ_OPTION(no_heavy_barrier);
-        READ_OPTION(samples_only_one);
         READ_OPTION(no_second_look);
         READ_OPTION(current_read_first);
         READ_OPTION(evicts_in_full_mode);

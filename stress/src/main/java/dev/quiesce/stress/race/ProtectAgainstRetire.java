@@ -29,7 +29,9 @@ public class ProtectAgainstRetire extends Duel {
         CELL,
         /** A numbered hazard that makes its array grow. */
         GROWN,
-        HANDLE
+        HANDLE,
+        /** The first hazard of a seat that is borrowed during the race, and that a scan reads only if it sees the loan. */
+        BORROWED
     }
 
     private static final int READS_BEFORE_RENEWAL = 1 + 4096;
@@ -48,15 +50,22 @@ public class ProtectAgainstRetire extends Duel {
             }
         }
         try (Guard guard = domain.enter()) {
+            if (hazard == Hazard.BORROWED) {
+                warmUp(domain); // Inside this guard, each further one borrows a seat.
+            }
             meet();
             setOffClogged();
-            hold(protect(guard, hazard == Hazard.GROWN ? BEYOND_FIRST_ARRAY : 0, source));
+            if (hazard == Hazard.BORROWED) {
+                read(domain);
+            } else {
+                hold(protect(guard, hazard == Hazard.GROWN ? BEYOND_FIRST_ARRAY : 0, source));
+            }
         }
     }
 
     private Value protect(Guard guard, int number, AtomicReference<Value> from) {
         return switch (hazard) {
-            case FIRST, SLOW, RENEWED, USUAL -> guard.protect(from);
+            case FIRST, SLOW, RENEWED, USUAL, BORROWED -> guard.protect(from);
             case CELL, GROWN -> guard.protect(number, from);
             case HANDLE -> guard.protectHandle(number, () -> from.get() == old ? 0 : 1) == 0 ? old : fresh;
         };

@@ -4,6 +4,7 @@ import static dev.quiesce.contract.Eventually.eventually;
 import static dev.quiesce.stress.twin.Edit.dropCall;
 import static dev.quiesce.stress.twin.Edit.precedeCall;
 import static dev.quiesce.stress.twin.Edit.redirectCall;
+import static java.util.Objects.requireNonNull;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import dev.quiesce.DomainOptions;
@@ -16,6 +17,11 @@ import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.snapshot.ReclaimerThread;
 import dev.quiesce.snapshot.Storage;
 import dev.quiesce.stress.twin.Edit;
+import dev.quiesce.ReclamationDomain;
+import dev.quiesce.engine.domain.AbstractDomain;
+import dev.quiesce.engine.reader.ReaderSeat;
+import dev.quiesce.rcu.Rcu;
+import java.lang.invoke.VarHandle;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.Set;
@@ -80,6 +86,32 @@ enum ForcedOrder {
             domain.reclaim();
             assertFalse(held.isDisposed(), "disposed under a hazard");
         }
+    },
+
+    A_SWEEP_LOOKS_JUST_AFTER_A_DEAD_THREADS_LAST_SEAT_IS_CLAIMED(
+            redirectCall("engine.reader.ThreadSeat.tryBorrow", "compareAndSet", Interlude.class),
+            redirectCall("engine.reader.ThreadSeat.isAbandonedBy", "isHeld", Broken.class)) {
+        @Override
+        void play(Duration patience) {
+            AbstractDomain<?, ?> domain = domainLastReadByTheDead();
+            Interlude.next(domain.readers()::sweep);
+            domain.readers().borrowForGuard(Thread.currentThread());
+            assertHeldUp(domain);
+        }
+    },
+
+    A_DEAD_THREADS_LAST_SEAT_IS_BORROWED_JUST_AFTER_A_SWEEP_HAS_READ_ITS_OWNER(
+            precedeCall("engine.reader.SeatPool.sweep", "isAbandonedBy", Interlude.class),
+            redirectCall("engine.reader.ThreadSeat.isAbandonedBy", "ownerVolatile", Broken.class)) {
+        @Override
+        void play(Duration patience) {
+            AbstractDomain<?, ?> domain = domainLastReadByTheDead();
+            Thread live = Thread.currentThread();
+            ReaderSeat seat = requireNonNull(domain.readers().home(live));
+            Interlude.next(() -> seat.tryBorrow(live));
+            domain.readers().sweep();
+            assertHeldUp(domain);
+        }
     };
 
     static final String HELD = "held";
@@ -87,11 +119,13 @@ enum ForcedOrder {
 
     private static final DomainOptions MANUAL = DomainOptions.defaults().withBackgroundReclaim(false);
 
+    /** Never started, and so to a sweep as good as dead. */
+    private static final Thread DEAD = new Thread(() -> {});
+
     final Edit pause;
     final Edit twin;
 
     ForcedOrder(Edit pause, Edit twin) {
-
         this.pause = pause;
         this.twin = twin;
     }
@@ -122,6 +156,20 @@ enum ForcedOrder {
         domain.barrierAsync();
     }
 
+    /** Returns a domain in which the seat that this thread would borrow is free, and remembers a dead borrower. */
+    private static AbstractDomain<?, ?> domainLastReadByTheDead() {
+        AbstractDomain<?, ?> domain = (AbstractDomain<?, ?>) Rcu.newDomain(MANUAL);
+        domain.readers().borrowForGuard(DEAD).exit();
+        return domain;
+    }
+
+    private static void assertHeldUp(ReclamationDomain domain) {
+        Resource retired = new Resource();
+        domain.retire(retired);
+        domain.reclaim();
+        assertFalse(retired.isDisposed(), "disposed under a live thread's loan");
+    }
+
     /** What happens while the edited method is paused. Each action runs once, on a thread of its own. */
     public static final class Interlude {
         static final Queue<Worker.Action> QUEUE = new ConcurrentLinkedQueue<>();
@@ -130,6 +178,13 @@ enum ForcedOrder {
 
         static void next(Worker.Action action) {
             QUEUE.add(action);
+        }
+
+        /** Stands in for the atomic update, and pauses just after it. */
+        public static boolean compareAndSet(VarHandle field, Object holder, long expected, long value) {
+            boolean updated = field.compareAndSet(holder, expected, value);
+            run();
+            return updated;
         }
 
         public static void run() {
@@ -153,6 +208,16 @@ enum ForcedOrder {
         public static boolean remove(Set<?> watched, Object storage) {
             removal = () -> watched.remove(storage);
             return true;
+        }
+
+        /** Takes a seat that is merely claimed for one that is held. */
+        public static boolean isHeld(long state) {
+            return state > 0;
+        }
+
+        /** Goes by the owner that the sweep read before it read the state. */
+        public static Thread ownerVolatile(Object seat) {
+            return DEAD;
         }
 
         /** Has a scan judge every entry, whenever it was stamped. */
