@@ -32,11 +32,8 @@ public final class Stress {
     private static final Set<String> QUICK_WITH_NO_FLAG = Set.of("race.eviction", "torture.storage");
 
     /** The twins that take longest to catch, or repeat the edit of another, which such a run leaves out. */
-    private static final Set<String> SLOW_TWINS = Set.of(
-            "twin.entry.pin",
-            "twin.entry.torture",
-            "twin.close-epoch",
-            "twin.map-close");
+    private static final Set<String> SLOW_TWINS =
+            Set.of("twin.entry.pin", "twin.entry.torture", "twin.close-epoch", "twin.map-close");
 
     private final Mode mode = Mode.current();
     private final Report report = new Report(System.out, mode + " " + Trial.COLLECTOR);

@@ -17,7 +17,6 @@ public final class Twins {
     /** The pause before a heavy barrier promises nothing, but outlasts any store that a test can hold back. */
     private static final Edit NO_SPIN = constant("engine.reader.Doubt.dispel", 64, 0);
 
-
     /** EpochClock's closing bit. */
     private static final long CLOSING = 1L << 62;
 
@@ -53,7 +52,11 @@ public final class Twins {
                 Twin.of("life-count", FULL, "race.life-lock", unfence("lifelock.Life.tryAcquire", "getAndAdd")),
                 Twin.of("loan", FULL, "race.entry", unfence("engine.reader.ThreadSeat.tryBorrow", "compareAndSet"))
                         .in("LOAN"),
-                Twin.of("turn-begins", FULL, "race.turn", unfence("engine.reader.ThreadSeat.tryBorrow", "compareAndSet"))
+                Twin.of(
+                                "turn-begins",
+                                FULL,
+                                "race.turn",
+                                unfence("engine.reader.ThreadSeat.tryBorrow", "compareAndSet"))
                         .in("BEGINS"),
                 Twin.of("turn-ends", FULL, "race.turn", releaseStore("engine.reader.SeatPool.giveBack"))
                         .in("ENDS"));
@@ -63,12 +66,17 @@ public final class Twins {
         Edit heavyBarrier = dropCall("engine.fence.EpochClock.heavyBarrier", "heavy");
         Edit sameEpoch = constant("engine.fence.EpochClock.raiseClosingBit", CLOSING + 1, CLOSING);
         return List.of(
-                Twin.of("catch-up", MEMBARRIER, "race.entry", releaseStore("engine.reader.ReaderSeat.catchUp")).in("SLOW"),
+                Twin.of("catch-up", MEMBARRIER, "race.entry", releaseStore("engine.reader.ReaderSeat.catchUp"))
+                        .in("SLOW"),
                 Twin.of("heavy", MEMBARRIER, "race.entry", heavyBarrier, NO_SPIN)
                         .in("FAST"),
                 Twin.of("heavy.hazard", MEMBARRIER, "race.protect", heavyBarrier, NO_SPIN)
                         .in("USUAL"),
-                Twin.of("doubt", MEMBARRIER, "torture.swapper", dropCall("engine.reader.Doubt.about", "announcesWithoutFence")),
+                Twin.of(
+                        "doubt",
+                        MEMBARRIER,
+                        "torture.swapper",
+                        dropCall("engine.reader.Doubt.about", "announcesWithoutFence")),
                 Twin.of("close-epoch", MEMBARRIER, "race.close", sameEpoch).in("RCU"),
                 Twin.of("sweep-heavy", MEMBARRIER, "race.eviction", dropCall("snapshot.Sweeps.heavyBarrier", "heavy")));
     }

@@ -24,24 +24,25 @@ class ForcedOrderTest {
     @ParameterizedTest
     @EnumSource
     void theLibraryWithstandsIt(ForcedOrder order) throws Exception {
-        assertEnds(ForcedOrder.HELD, order, Eventually.PATIENCE, order.pause);
+        String output = play(order, Eventually.PATIENCE, order.pause);
+        assertTrue(output.startsWith(ForcedOrder.HELD), output);
     }
 
     @ParameterizedTest
     @EnumSource
     void itsTwinDoesNot(ForcedOrder order) throws Exception {
-        assertEnds(ForcedOrder.BROKE, order, BRIEFLY, order.pause, order.twin);
+        String output = play(order, BRIEFLY, order.pause, order.twin);
+        // The damage may also have made the library log a warning.
+        assertTrue(output.lines().anyMatch(line -> line.startsWith(ForcedOrder.BROKE)), output);
     }
 
-    private void assertEnds(String verdict, ForcedOrder order, Duration patience, Edit... edits)
-            throws IOException, InterruptedException {
+    private String play(ForcedOrder order, Duration patience, Edit... edits) throws IOException, InterruptedException {
         try (Patch patch = Patch.of(List.of(edits))) {
-            String output = new ChildJvm(directory)
+            return new ChildJvm(directory)
                     .with(patch)
                     .with("-Dquiesce.fence=full", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
                     .start(ForcedOrder.class, order.name(), patience.toString())
                     .output();
-            assertTrue(output.startsWith(verdict), output);
         }
     }
 }

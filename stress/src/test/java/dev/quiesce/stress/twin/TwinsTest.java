@@ -5,7 +5,9 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.Guard;
+import dev.quiesce.cache.ResourceCache;
 import dev.quiesce.collections.ResourceMap;
+import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.epoch.Swapper;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.rcu.Rcu;
@@ -14,7 +16,6 @@ import dev.quiesce.stress.Result;
 import dev.quiesce.stress.Result.Status;
 import dev.quiesce.stress.Stress;
 import dev.quiesce.stress.Trial;
-import dev.quiesce.support.base.Wait;
 import java.io.File;
 import java.io.IOException;
 import java.net.URISyntaxException;
@@ -72,8 +73,14 @@ class TwinsTest {
     @Test
     void everyExplicitFenceHasATwinOrIsKnownToBeBeyondTheRaces() throws Exception {
         Set<String> fences = new TreeSet<>();
-        for (Class<?> member :
-                List.of(Guard.class, Wait.class, Rcu.class, Hazptr.class, Swapper.class, ResourceMap.class)) {
+        for (Class<?> member : List.of(
+                Guard.class,
+                Fences.class,
+                Rcu.class,
+                Hazptr.class,
+                Swapper.class,
+                ResourceMap.class,
+                ResourceCache.class)) {
             Path home = homeOf(member);
             try (FileSystem jar = Files.isDirectory(home) ? null : FileSystems.newFileSystem(home)) {
                 addFences(jar == null ? home : jar.getPath("/"), fences);
