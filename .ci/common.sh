@@ -15,7 +15,15 @@ commas() {
     echo "$*"
 }
 
+# Prints the project's version at the commit $1.
+version_at() {
+    git -C "$root" show "$1:pom.xml" | sed -n 's|^  <version>\(.*\)</version>|\1|p'
+}
+
 libraries=($(libraries_of .))
+
+# The commits that have been released, oldest first.
+releases=($(<.ci/api-baseline))
 
 # For a second build of code that `mvn verify` checks. None of these changes a jar.
 unlinted=(-Dspotless.check.skip -Derrorprone.options=-XepDisableAllChecks -Dnullaway.options=-Xep:NullAway:OFF)
@@ -55,15 +63,17 @@ rejoin() {
 # Sets $released to a folder with the commit $1's libraries, as ARTIFACT.jar, and its contract suite, as classes under
 # contract/. They are built once, and kept until `mvn clean`.
 build_release() {
-    local commit library tree=$work/release
-    commit=$(git rev-parse --quiet --verify "$1^{commit}") ||
+    local commit library tree
+    commit=$(git -C "$root" rev-parse --quiet --verify "$1^{commit}") ||
         fail "$1 is not a commit here; a shallow clone needs git fetch --unshallow"
+    tree=$work/release-$commit
     released=$root/target/releases/$commit
     [[ ! -d $released ]] || return 0
     mkdir -p "$tree/built/contract/dev/quiesce" "$root/target/releases"
-    git archive "$commit" | tar -x -C "$tree"
+    git -C "$root" archive "$commit" | tar -x -C "$tree"
     (
         cd "$tree"
+        output=$tree/output
         quietly mvn -B compile jar:jar -pl "$(commas $(libraries_of .))" "${unchecked[@]}"
         quietly mvn -B test-compile -pl rcu-api "${unchecked[@]}"
         for library in $(libraries_of .); do
@@ -73,4 +83,16 @@ build_release() {
     )
     mv "$tree/built" "$released"
     rm -rf "$tree"
+}
+
+# Builds every release that has not been built, side by side.
+build_releases() {
+    local release build builds=()
+    for release in "${releases[@]}"; do
+        build_release "$release" &
+        builds+=($!)
+    done
+    for build in "${builds[@]}"; do
+        wait "$build"
+    done
 }

@@ -17,15 +17,31 @@ default_jdk() {
     echo "${JAVA_HOME:-$(jdk_on_path)}"
 }
 
+# Prints each place where a JDK may be installed, one a line. conda keeps one under lib/jvm.
+jdk_candidates() {
+    printf '%s\n' "${JAVA_HOME:-}" "$(jdk_on_path)" /usr/lib/jvm/* /usr/java/* /opt/java/* /opt/*/lib/jvm \
+        /Library/Java/JavaVirtualMachines/*/Contents/Home ~/.sdkman/candidates/java/* ~/.jdks/*
+}
+
 # Prints the home of the newest JDK installed, or an empty line.
 newest_jdk() {
     local home feature best='' best_feature=0
-    for home in "${JAVA_HOME:-}" "$(jdk_on_path)" /usr/lib/jvm/* /usr/java/* /opt/java/* \
-        /Library/Java/JavaVirtualMachines/*/Contents/Home ~/.sdkman/candidates/java/* ~/.jdks/*; do
+    while read -r home; do
         feature=$(feature_of "$home")
         if ((${feature:-0} > best_feature)); then
             best=$home best_feature=$feature
         fi
-    done
+    done < <(jdk_candidates)
     echo "$best"
+}
+
+# Prints the home of an installed JDK whose feature release is $1, or nothing.
+installed_jdk() {
+    local home
+    while read -r home; do
+        if [[ $(feature_of "$home") == "$1" ]]; then
+            echo "$home"
+            return
+        fi
+    done <<<"$(jdk_candidates)"
 }

@@ -1,16 +1,16 @@
 # The hosts that Quiesce is deployed in, and the ways in which that goes wrong: each must work, or name its cause.
 # Sourced by ../check-consumer.
 
-# 0.1.0 checks no versions itself, so it stays a case of its own when the API's baseline moves on.
-first_release=037d14c1aad5421e56411e7ae81bfb40d16e1d3a
-
 # The names of jobs in deployed/src/main/java/consumer/Jobs.java.
 strategies='rcu qsbr hazptr epoch'
 on_the_engine='Rcu Hazptr EpochDomain Swapper Storage ReclaimerThread LifeLocked Heap'
-every_job="$strategies checked $on_the_engine Reloadable OffHeapMap ResourceCache"
+containers='Reloadable OffHeapMap ResourceCache'
+every_job="$strategies checked $on_the_engine $containers"
 
 implementations='rcu-core hazptr epoch-swmr tracing-gc'
 others='collections cache testing caffeine slf4j-api'
+
+mixed_versions="java.util.ServiceConfigurationError: Quiesce's jars have mixed versions"
 
 # Prints a path of the jars in the folder $1 that the other arguments name.
 jars() {
@@ -35,22 +35,45 @@ relabel() {
     "$jdk/bin/jar" --update --file "$future/$1.jar" -C "$future" "$record/pom.properties"
 }
 
-# refused PATTERN JOBS PATH: on the class path and the module path, the jobs end in a message about versions.
+# on_both_paths PATTERN JOBS PATH: the jobs end alike on the class path and the module path.
+on_both_paths() {
+    expect "$1" "$2" "${java[@]}" -cp "$3$app" consumer.Start
+    expect "$1" "$2" "${java[@]}" -p "$3" --add-modules ALL-MODULE-PATH -cp "$app" consumer.Start
+}
+
+# refused PATTERN JOBS PATH: the jobs end in a message about versions.
 refused() {
-    local message="java.util.ServiceConfigurationError: Quiesce's jars have mixed versions$1"
-    expect "$message" "$2" "${java[@]}" -cp "$3$app" consumer.Start
-    expect "$message" "$2" "${java[@]}" -p "$3" --add-modules ALL-MODULE-PATH -cp "$app" consumer.Start
+    on_both_paths "$mixed_versions$1" "${@:2}"
+}
+
+# Mixes this version's jars with those of the release $1.
+check_mixed_with() {
+    local old
+    old=$(version_at "$1")
+    build_release "$1"
+    refused ".*engine=$version.*rcu-api=$old" "$strategies $on_the_engine" \
+        "$(jars "$released" rcu-api)$(jars "$new" engine $implementations $others)"
+
+    if [[ ! -f $released/engine.jar ]]; then
+        # 0.1.0 has no engine and checks no versions. Called directly, one of its strategies fails before any newer code
+        # has run, so only its name can get the message.
+        refused '' "$strategies" "$(jars "$released" $implementations)$(jars "$new" rcu-api $others)"
+        refused ': rcu-api is older' 'OffHeapMap ResourceCache' "$(jars "$released" rcu-api rcu-core)$(jars "$new" $others)"
+    else
+        refused '' "$strategies $on_the_engine" "$(jars "$released" engine $implementations)$(jars "$new" rcu-api $others)"
+        refused '' "$strategies $on_the_engine" "$(jars "$released" engine)$(jars "$new" rcu-api $implementations $others)"
+        refused '' "$strategies" "$(jars "$released" $implementations)$(jars "$new" rcu-api engine $others)"
+        refused '' "$containers" "$(jars "$released" rcu-api engine $implementations)$(jars "$new" $others)"
+        on_both_paths "(works|$mixed_versions)" "checked $containers" \
+            "$(jars "$released" collections cache testing)$(jars "$new" rcu-api engine $implementations caffeine slf4j-api)"
+    fi
 }
 
 check_mixed_versions() {
-    local future=$work/future
-    refused ".*engine=$version.*rcu-api=0.1.0" "$strategies $on_the_engine" \
-        "$(jars "$released" rcu-api)$(jars "$new" engine $implementations $others)"
-
-    # Called directly, a strategy of 0.1.0 fails before any newer code has run, so only its name can get the message.
-    refused '' "$strategies" "$(jars "$released" $implementations)$(jars "$new" rcu-api $others)"
-
-    refused ': rcu-api is older' 'OffHeapMap ResourceCache' "$(jars "$released" rcu-api rcu-core)$(jars "$new" $others)"
+    local future=$work/future release
+    for release in "${releases[@]}"; do
+        check_mixed_with "$release"
+    done
 
     relabel hazptr
     refused '.*hazptr=9.0.0' "$strategies $on_the_engine" \
@@ -63,6 +86,7 @@ check_mixed_versions() {
 
 check_nested_loaders() {
     local parent child
+    build_release "${releases[0]}"
     child=$(jars "$new" rcu-api engine rcu-core epoch-swmr)$app
     for parent in "$(jars "$new" rcu-api engine hazptr)" "$(jars "$released" rcu-api hazptr)"; do
         parent=$parent$new/slf4j-api.jar:$app
