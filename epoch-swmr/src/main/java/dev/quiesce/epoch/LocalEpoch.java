@@ -37,7 +37,9 @@ public final class LocalEpoch implements AutoCloseable {
         Thread current = requireUsable();
         Epochs pinned = domain;
         Headroom.require(pinned);
-        return new Pin(pinned, current, pinned.pin(seat, current));
+        Pin pin = new Pin(pinned, current);
+ pin.sit(pinned.pin(seat, current));
+ return pin;
     }
 
     /** Refuses further pins. Those that are open protect until they close. A second call does nothing. */

@@ -3,14 +3,13 @@ package dev.quiesce.epoch;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.engine.guard.SeatGuard;
-import dev.quiesce.engine.reader.ReaderSeat;
 
 /** The one kind of {@link PinGuard}. */
 final class Pin extends SeatGuard implements PinGuard {
     private final Epochs domain;
 
-    Pin(Epochs domain, Thread thread, ReaderSeat seat) {
-        super(thread, domain, seat);
+    Pin(Epochs domain, Thread thread) {
+        super(thread, domain, false);
         this.domain = domain;
     }
 

@@ -1,13 +1,12 @@
 package dev.quiesce.hazptr;
 
+import dev.quiesce.engine.domain.AbstractHazardDomain;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.HazptrDomain;
 import dev.quiesce.HazptrOwner;
-import dev.quiesce.engine.domain.AbstractDomain;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.hazard.HazardSeat;
 import dev.quiesce.engine.hazard.Reads;
-import dev.quiesce.engine.retire.Thresholds;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Threads;
 
@@ -24,23 +23,19 @@ import dev.quiesce.support.base.Threads;
  * <p>Each guard and owner has a seat to itself, so they close in any order. A platform thread's first open guard uses
  * the thread's own seat, and all others borrow one.
  */
-final class HazardDomain extends AbstractDomain<HazardSeat, HazardScanner> implements HazptrDomain {
+final class HazardDomain extends AbstractHazardDomain<HazardScanner> implements HazptrDomain {
     static {
         Rehearsal.of(HazardDomain::new);
     }
 
     HazardDomain(DomainOptions options) {
-        super("hazptr", options, Thresholds.USUAL, HazardSeat::create, HazardSeat[]::new, HazardScanner::new);
+        super("hazptr", options,  HazardScanner::new);
     }
 
     @Override
     protected HazardSeat enterSlowly(Thread current) {
         HazardSeat own = Threads.isVirtual(current) ? null : readers().own(current);
-        if (own == null || !own.isIdle()) {
-            return readers().borrowForGuard(current);
-        }
-        own.enter(this);
-        return own;
+        return own != null && own.tryEnter(this) ? own : readers().borrowForGuard(current);
     }
 
     @Override

@@ -41,7 +41,7 @@ final class QsbrDomain extends GraceDomain<QsbrSeat> {
 
     @Override
     protected BoundGuard enterUnowned() {
-        return new LeasedGuard(this, registerOrRefuse(readers().borrow(null)));
+        return new LeasedGuard(this).sit(registerOrRefuse(readers().borrow(null)));
     }
 
     @Override
@@ -140,8 +140,8 @@ final class QsbrDomain extends GraceDomain<QsbrSeat> {
 
     /** A lease is a reader of its own, which is online until it closes. */
     private static final class LeasedGuard extends SeatGuard {
-        LeasedGuard(QsbrDomain domain, QsbrSeat seat) {
-            super(Thread.currentThread(), domain, seat);
+        LeasedGuard(QsbrDomain domain) {
+            super(Thread.currentThread(), domain, false);
         }
 
         @Override

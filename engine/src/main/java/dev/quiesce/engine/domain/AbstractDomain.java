@@ -108,15 +108,18 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
     public final Guard enter() {
         Thread current = Thread.currentThread();
-        // The section is opened after the guard is allocated, which may fail.
-        return new SeatGuard(current, this, enterSeat(current));
+        return new SeatGuard(current, this, publishesHazards()).sit(enterSeat(current));
+    }
+
+    private boolean publishesHazards() {
+        return this instanceof AbstractHazardDomain;
     }
 
     /** Opens a section for a guard of the current thread, and returns its seat. */
     public final ReaderSeat enterSeat(Thread current) {
         ReaderSeat own = findFast(current);
         if (own != null) {
-            if (SeatGuard.tryEnterOwn(own, this)) {
+            if (SeatGuard.tryEnterOwn(own, this, publishesHazards())) {
                 return own;
             }
         } else if (Threads.isVirtual(current)) {
@@ -133,7 +136,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
 
     /** Opens a guard on a borrowed seat that has no owner. */
     protected BoundGuard enterUnowned() {
-        return new SeatGuard(Thread.currentThread(), this, readers.borrowForGuard(null));
+        return new SeatGuard(Thread.currentThread(), this, publishesHazards()).sit(readers.borrowForGuard(null));
     }
 
     /** Returns the current thread's own seat if it is where it usually is, and makes sure of room for a guard. */

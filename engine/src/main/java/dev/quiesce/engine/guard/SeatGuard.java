@@ -26,41 +26,50 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("NullAway") // It takes AtomicReference.get() for nullable whatever T is.
 public class SeatGuard extends BoundGuard {
-    /** How many recently kept objects are checked for a repeat, so that re-reading a few sources takes no room. */
-    private static final int RECENT = 8;
-
     /** Keeps cell numbers and array lengths within an int. */
     private static final int MAX_SLOT = (1 << 28) - 1;
 
     private final EpochClock domain;
-    private final ReaderSeat seat;
+    private final boolean publishes;
+
+    @SuppressWarnings("NullAway.Init") // Set by sit, before anyone else has this guard.
+    private ReaderSeat seat;
 
     private boolean firstUsed;
 
     /** The seat's usual object, if this guard protects it. This is the strong reference that the seat lacks. */
     private @Nullable Object usual;
 
-    private int keptInCells;
+    
     private int objectCellsUsed;
     private int handleCellsUsed;
 
-    /** Takes charge of a section that {@code thread} has just opened in {@code seat}. */
-    public SeatGuard(Thread thread, EpochClock domain, ReaderSeat seat) {
+    /**
+     * Creates a guard that must then be given its seat. Allocating may fail, so it comes before the section is opened.
+     *
+     * @param publishes whether its seat will be a {@link HazardSeat}
+     */
+    public SeatGuard(Thread thread, EpochClock domain, boolean publishes) {
         super(thread);
         this.domain = domain;
-        this.seat = seat;
+        this.publishes = publishes;
+    }
+
+    /** Takes charge of the section that this guard's thread has just opened. */
+    public final SeatGuard sit(ReaderSeat opened) {
+        seat = opened;
+        return this;
     }
 
     /** Opens a section in the current, platform thread's own seat. False if the guard needs a seat to itself. */
-    public static boolean tryEnterOwn(ReaderSeat own, EpochClock domain) {
-        if (own instanceof EpochSeat sections) {
-            sections.enter(domain);
-        } else if (own instanceof QsbrSeat online) {
+    public static boolean tryEnterOwn(ReaderSeat own, EpochClock domain, boolean publishes) {
+        if (publishes) {
+            return ((HazardSeat) own).tryEnter(domain);
+        }
+        if (own instanceof QsbrSeat online) {
             online.openSection(domain);
-        } else if (own.isIdle()) {
-            ((HazardSeat) own).enter(domain);
         } else {
-            return false;
+            ((EpochSeat) own).enter(domain);
         }
         return true;
     }
@@ -83,13 +92,14 @@ public class SeatGuard extends BoundGuard {
     @Override
     public final <T extends @Nullable Object> T protect(AtomicReference<T> source) {
         requireUsable();
-        if (!(seat instanceof HazardSeat hazards)) {
-            return source.get();
+        if (!publishes) {
+ return source.get();
+ }
+ HazardSeat hazards = (HazardSeat) seat;
+        if (firstUsed || usual != null) {
+            objectCellsUsed = Math.max(objectCellsUsed, hazards.cellsToKeepAnother());
+            return Reads.keepAnother(hazards, source);
         }
-        return firstUsed || usual != null ? keepAnother(hazards, source) : keepFirst(hazards, source);
-    }
-
-    private <T extends @Nullable Object> T keepFirst(HazardSeat hazards, AtomicReference<T> source) {
         T value = source.get();
         if (value != null && hazards.isUsual(value)) {
             usual = value;
@@ -104,38 +114,17 @@ public class SeatGuard extends BoundGuard {
         return Reads.intoFirst(hazards, domain, source);
     }
 
-    private <T extends @Nullable Object> T keepAnother(HazardSeat hazards, AtomicReference<T> source) {
-        T value = source.get();
-        if (value == null || value == usual || isKept(hazards, keptInCells, value)) {
-            return value;
-        }
-        T kept = Reads.intoCell(hazards, domain, useObjectCell(evenCell(keptInCells) + 1), source);
-        keptInCells++;
-        return kept;
-    }
-
-    private static boolean isKept(HazardSeat hazards, int keptInCells, Object value) {
-        for (int kept = Math.max(0, keptInCells - RECENT); kept < keptInCells; kept++) {
-            if (hazards.isInCell(2 * kept + 1, value)) {
-                return true;
-            }
-        }
-        return hazards.firstVolatile() == value;
-    }
-
     @Override
     public final <T extends @Nullable Object> T protect(int slot, AtomicReference<T> source) {
         requireUsable(slot);
-        return seat instanceof HazardSeat hazards
-                ? Reads.intoCell(hazards, domain, useObjectCell(evenCell(slot)), source)
+        return publishes ? Reads.intoCell((HazardSeat) seat, domain, useObjectCell(evenCell(slot)), source)
                 : source.get();
     }
 
     @Override
     public final <H, T extends @Nullable Object> T protect(int slot, H holder, Function<? super H, ? extends T> read) {
         requireUsable(slot);
-        return seat instanceof HazardSeat hazards
-                ? Reads.intoCell(hazards, domain, useObjectCell(evenCell(slot)), holder, read)
+        return publishes ? Reads.intoCell((HazardSeat) seat, domain, useObjectCell(evenCell(slot)), holder, read)
                 : read.apply(holder);
     }
 
@@ -147,12 +136,12 @@ public class SeatGuard extends BoundGuard {
     @Override
     public final <H> long protectHandle(int slot, H holder, long index, HandleReader<? super H> read) {
         requireUsable(slot);
-        if (!(seat instanceof HazardSeat hazards)) {
+        if (!publishes) {
             return read.read(holder, index);
         }
         int cell = evenCell(slot);
         handleCellsUsed = Math.max(handleCellsUsed, cell + 2);
-        return Reads.handleIntoCell(hazards, domain, cell, holder, index, read);
+        return Reads.handleIntoCell((HazardSeat) seat, domain, cell, holder, index, read);
     }
 
     private int useObjectCell(int cell) {
@@ -173,19 +162,10 @@ public class SeatGuard extends BoundGuard {
     }
 
     @Override
-    protected void release() {
-        if (seat instanceof QsbrSeat online) {
-            online.closeSection();
-            return;
-        }
-        if (seat instanceof HazardSeat hazards) {
-            clear(hazards);
-        }
-        seat.exit();
-    }
-
     @SuppressWarnings("ReachabilityFenceUsage") // What it follows cannot throw.
-    private void clear(HazardSeat hazards) {
+    protected void release() {
+        if (publishes) {
+ HazardSeat hazards = (HazardSeat) seat;
         if (usual != null) {
             hazards.clearUsual();
             Reference.reachabilityFence(usual);
@@ -197,7 +177,10 @@ public class SeatGuard extends BoundGuard {
             hazards.clearObjects(objectCellsUsed);
         }
         if (handleCellsUsed != 0) {
-            hazards.clearHandles(handleCellsUsed);
-        }
+            hazards.clearHandles(handleCellsUsed); } } else if (seat instanceof QsbrSeat online) {
+ online.closeSection();
+ return;
+ }
+ seat.exit();
     }
 }

@@ -41,6 +41,9 @@ public abstract class HazardSeat extends ReaderSeat {
 
     private static final int MIN_CELLS = 8;
 
+    /** How many recently kept objects are checked for a repeat, so that re-reading a few sources takes no room. */
+    private static final int RECENT = 8;
+
     /** An array longer than this is dropped when its guard closes, so that later scans do not pay for it. */
     private static final int LONGEST_KEPT = 256;
 
@@ -53,7 +56,7 @@ public abstract class HazardSeat extends ReaderSeat {
     /** Changed only while it is not held. */
     private volatile Usual usual = Usual.NONE;
 
-    @SuppressWarnings("unused") // Accessed through USUAL_HELD.
+    
     private boolean usualHeld;
 
     // A grown array is a copy, and the old one is left as it was, for any scan that is still reading it.
@@ -67,6 +70,9 @@ public abstract class HazardSeat extends ReaderSeat {
 
     private int usualCells = MIN_CELLS;
 
+    /** How many objects the open guard keeps in the odd cells. */
+    private int keptInCells;
+
     /** Whether an owner holds this seat, and not a guard. */
     private volatile boolean pointerOnly;
 
@@ -79,13 +85,17 @@ public abstract class HazardSeat extends ReaderSeat {
     }
 
     /**
-     * Opens a guard in a platform thread's own, idle seat. There is no fence even in full mode, where it would double the
+     * Opens a guard in a platform thread's own seat, unless another has it. There is no fence even in full mode, where it would double the
      * cost of a read: only close needs to know of a guard that protects nothing yet, and {@link #confirmSlowly} settles
      * that race.
      */
-    public final void enter(EpochClock clock) {
-        markActiveWithoutFence();
-        confirmEntry(clock);
+    public final boolean tryEnter(EpochClock clock) {
+ if (!isIdle()) {
+ return false;
+ }
+ markActiveWithoutFence();
+ confirmEntry(clock);
+ return true;
     }
 
     /** Returns whether this is the object that {@link #publishUsual} protects. */
@@ -214,14 +224,34 @@ public abstract class HazardSeat extends ReaderSeat {
         }
     }
 
-    /** Returns whether the object is in a cell that has been published. For the seat's reader only. */
-    public final boolean isInCell(int cell, @Nullable Object object) {
-        return objects[cell] == object;
+    /** Returns how many object cells will be in use once one more object is kept until the guard closes. */
+    public final int cellsToKeepAnother() {
+        return 2 * keptInCells + 2;
+    }
+
+    /** Returns the odd cell for the next object that is kept until the guard closes. */
+    final int nextKeptCell() {
+        return 2 * keptInCells + 1;
+    }
+
+    final void countKept() {
+        keptInCells++;
+    }
+
+    /** Returns whether the open guard is known to keep this object already. For the seat's reader only. */
+    final boolean isKept(Object object) {
+        for (int kept = Math.max(0, keptInCells - RECENT); kept < keptInCells; kept++) {
+            if (objects[2 * kept + 1] == object) {
+                return true;
+            }
+        }
+        return firstVolatile() == object || (usualHeld && isUsual(object));
     }
 
     public final void clearObjects(int cellsUsed) {
         @Nullable Object[] cells = objects;
-        guardsLeft--;
+        keptInCells = 0;
+ guardsLeft--;
         if (guardsLeft < 0 || cells.length > LONGEST_KEPT) {
             usualCells = Math.min(cells.length, LONGEST_KEPT);
             objects = NO_OBJECTS;
@@ -288,7 +318,8 @@ public abstract class HazardSeat extends ReaderSeat {
 
         objects = NO_OBJECTS;
         handles = NO_HANDLES;
-        pointerOnly = false;
+ keptInCells = 0;
+ pointerOnly = false;
     }
 
     private static final class First {

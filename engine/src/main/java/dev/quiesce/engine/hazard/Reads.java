@@ -1,5 +1,7 @@
 package dev.quiesce.engine.hazard;
 
+import dev.quiesce.support.base.OutOfLine;
+import java.util.function.BiFunction;
 import dev.quiesce.HandleReader;
 import dev.quiesce.engine.fence.EpochClock;
 import java.util.concurrent.atomic.AtomicReference;
@@ -12,7 +14,26 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("NullAway") // It takes AtomicReference.get() for nullable whatever T is.
 public final class Reads {
+    @SuppressWarnings("UnnecessaryLambda") // Linked ahead of time: its first use may come at the very end of the stack.
+    private static final BiFunction<HazardSeat, AtomicReference<?>, @Nullable Object> KEEP = Reads::keep;
+
     private Reads() {}
+
+    /** Protects a guard's second or later object until it closes. Out of line, so that the first stays small. */
+    @SuppressWarnings("unchecked") // It came from the source.
+    public static <T extends @Nullable Object> T keepAnother(HazardSeat hazards, AtomicReference<T> source) {
+        return (T) OutOfLine.call(KEEP, hazards, source);
+    }
+
+    private static @Nullable Object keep(HazardSeat hazards, AtomicReference<?> source) {
+        Object value = source.get();
+        if (value == null || hazards.isKept(value)) {
+            return value;
+        }
+        Object kept = intoCell(hazards, hazards.clock(), hazards.nextKeptCell(), source);
+        hazards.countKept();
+        return kept;
+    }
 
     public static <T extends @Nullable Object> T intoFirst(
             HazardSeat hazards, EpochClock clock, AtomicReference<T> source) {

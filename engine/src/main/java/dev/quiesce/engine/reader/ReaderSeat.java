@@ -41,7 +41,7 @@ public abstract class ReaderSeat extends ThreadSeat {
 
     /** Returns whether this seat's reader holds up {@code close}. Any thread may ask. */
     public boolean isReading() {
-        return stateVolatile() > 0;
+        return stateVolatile() > FREE;
     }
 
     /** Returns whether the owner is inside a guard. Asked by the owner, or once it has died. */
@@ -74,13 +74,13 @@ public abstract class ReaderSeat extends ThreadSeat {
             markActiveWithoutFence();
         } else {
             // Pairs with isReading() in a scan: either it sees us active, or we see its unlink.
-            STATE.setVolatile(this, 1L);
+            STATE.setVolatile(this, SECTION);
         }
     }
 
     /** Opens the outermost section, for a reader whose fence comes later or from the heavy barrier. */
     protected final void markActiveWithoutFence() {
-        STATE.setOpaque(this, 1L);
+        STATE.setOpaque(this, SECTION);
         Fences.compilerBarrier(); // Pairs with the heavy barrier: the clock is loaded after the mark is stored.
     }
 
@@ -117,7 +117,7 @@ public abstract class ReaderSeat extends ThreadSeat {
     /** Opens a section inside another. It keeps the outer one's epoch, so there is nothing to announce. */
     protected final void nest() {
         requireOpen(clock);
-        STATE.setOpaque(this, state + 1);
+        STATE.setOpaque(this, state + SECTION);
     }
 
     /** Throws if the domain has begun to close. */
@@ -129,7 +129,7 @@ public abstract class ReaderSeat extends ThreadSeat {
 
     /** Closes one section. Closing the last one in a pool's cell ends the loan, and leaves the owner as it is. */
     public final void exit() {
-        if ((state & ~(ON_LOAN | FINDABLE)) == 1) {
+        if (state < 2 * SECTION) {
             // Pairs with isReading() and tryBorrow(): all that the reader did happens-before what follows them.
             STATE.setRelease(this, FREE);
         } else {
@@ -138,8 +138,8 @@ public abstract class ReaderSeat extends ThreadSeat {
     }
 
     private void exitNestedOrOverflowed() {
-        if ((state & COUNT) > 1) {
-            STATE.setOpaque(this, state - 1);
+        if ((state & ~OVERFLOW) >= 2 * SECTION) {
+            STATE.setOpaque(this, state - SECTION);
         } else {
             Headroom.requireToClose();
             requireNonNull(pool).giveBack(this);

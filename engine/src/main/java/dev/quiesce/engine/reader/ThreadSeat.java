@@ -13,11 +13,11 @@ import org.jspecify.annotations.Nullable;
  * SeatPool}. One word says where a pool's seat stands:
  *
  * <pre>
- * State      Word                 Means                                          Next
- * free       0                    Anyone may borrow it                           claimed
- * claimed    ON_LOAN              Somebody has, but owner may still be the last  held
- * held       ON_LOAN + a count    Owner is the borrower, or null for a lease     free, withdrawn
- * withdrawn  -1                   It has left the pool for good
+ * State      Word               Means                                          Next
+ * free       FREE               Anyone may borrow it                           claimed
+ * claimed    CLAIMED            Somebody has, but owner may still be the last  held
+ * held       a count, and flags Owner is the borrower, or null for a lease     free, withdrawn
+ * withdrawn  WITHDRAWN          It has left the pool for good
  * </pre>
  *
  * <p>Storing a reference costs the collector's write barrier, which under G1 can be a second fence. So a borrower stores
@@ -30,16 +30,16 @@ public abstract class ThreadSeat extends LeadingPadding {
 
     static final long FREE = 0;
     static final long WITHDRAWN = -1;
-    static final long ON_LOAN = 1L << 62;
+    static final long CLAIMED = 1;
 
     /** Set in a loan that its thread will look for again, since it has no guard to remember it. */
-    static final long FINDABLE = 1L << 61;
+    static final long FINDABLE = 2;
 
     /** Set in a loan whose seat is in its pool's overflow, and so is withdrawn when it is given back. */
-    static final long OVERFLOW = 1L << 60;
+    static final long OVERFLOW = 1L << 62;
 
-    /** The low bits count the open sections. */
-    static final long COUNT = OVERFLOW - 1;
+    /** One open section. The count lies between the flags, so that the usual exit takes one comparison. */
+    static final long SECTION = 4;
 
     long state;
 
@@ -65,9 +65,9 @@ public abstract class ThreadSeat extends LeadingPadding {
         return pool == null || isHeld(stateVolatile()) ? owner : null;
     }
 
-    /** Returns whether a borrower has this seat. False means that all so far have finished with it. */
+    /** Returns whether a borrower has this seat of a pool. False means that all so far have finished with it. */
     public final boolean isOnLoan() {
-        return stateVolatile() >= ON_LOAN;
+        return stateVolatile() > FREE;
     }
 
     /** Returns whether the current thread has this seat on a loan that it may look for again. */
@@ -83,14 +83,14 @@ public abstract class ThreadSeat extends LeadingPadding {
 
     final boolean tryBorrow(@Nullable Thread borrower, long flags) {
         // Pairs with stateVolatile() in a scan: either it sees this loan, or we see what it unlinked.
-        if ((long) STATE.getOpaque(this) != FREE || !STATE.compareAndSet(this, FREE, ON_LOAN)) {
+        if ((long) STATE.getOpaque(this) != FREE || !STATE.compareAndSet(this, FREE, CLAIMED)) {
             return false;
         }
         if (owner != borrower) {
             owner = borrower;
         }
         // Pairs with isHeld(): whoever sees the loan held also sees its owner, and not the one before.
-        STATE.setRelease(this, ON_LOAN | flags | 1);
+        STATE.setRelease(this, SECTION | flags);
         return true;
     }
 
@@ -113,6 +113,6 @@ public abstract class ThreadSeat extends LeadingPadding {
     }
 
     private static boolean isHeld(long state) {
-        return state > ON_LOAN;
+        return state >= SECTION;
     }
 }

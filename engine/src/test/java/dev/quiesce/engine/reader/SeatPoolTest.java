@@ -96,7 +96,7 @@ class SeatPoolTest {
     void aNewBorrowerThatHasYetToStoreItsNameIsNotTakenForTheLastOne() {
         Thread dead = threads.get(0);
         Seat seat = leftBy(dead);
-        seat.state = ThreadSeat.ON_LOAN;
+        seat.state = ThreadSeat.CLAIMED;
 
         assertNull(seat.holder());
         assertNull(seats.find(dead));
