@@ -1,5 +1,6 @@
 package dev.quiesce.rcu;
 
+import dev.quiesce.support.base.Threads;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.grace.EpochSeat;
@@ -32,13 +33,24 @@ final class GeneralDomain extends GraceDomain<EpochSeat> {
     @Override
     public void readLock() {
         Thread current = Thread.currentThread();
-        EpochSeat seat = findFast(current);
+        EpochSeat own = findFast(current);
+        EpochSeat seat = own != null ? own : findSlowly(current);
         if (seat != null) {
             seat.enter(this);
         } else {
-            seat = EpochSeat.enterFindably(readers(), current);
+            seat = enterNewSeat(current);
         }
         seat.countReadLock();
+    }
+
+    /** Opens a section in a seat that readUnlock will find again. */
+    private EpochSeat enterNewSeat(Thread current) {
+        if (!Threads.isVirtual(current)) {
+            return enterSlowly(current);
+        }
+        EpochSeat loan = readers().borrowFindable(current);
+        loan.confirmEntry(this);
+        return loan;
     }
 
     @Override

@@ -54,7 +54,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
 
     @SuppressWarnings("UnnecessaryLambda") // Linked ahead of time: its first use may come at the very end of the stack.
     private static final BiFunction<AbstractDomain<?, ?>, Thread, ReaderSeat> ENTER_SLOWLY =
-            AbstractDomain::enterSlowly;
+            AbstractDomain::refreshAndEnter;
 
     private final Readers<S> readers;
     private final C scanner;
@@ -131,6 +131,11 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
         return OutOfLine.call(ENTER_SLOWLY, this, current);
     }
 
+    private ReaderSeat refreshAndEnter(Thread current) {
+        refreshThreadIndex();
+        return enterSlowly(current);
+    }
+
     /** As {@link #enterSeat}, for a thread whose seat is not at hand. */
     protected abstract S enterSlowly(Thread current);
 
@@ -143,11 +148,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     protected final @Nullable S findFast(Thread current) {
         @Nullable S[] index = threadIndex;
         Headroom.require(index);
-        S seat = ThreadTable.findFast(index, threadMask, current);
-        if (seat == null && !Threads.isVirtual(current)) {
-            refreshThreadIndex();
-        }
-        return seat;
+        return ThreadTable.findFast(index, threadMask, current);
     }
 
     /** Returns the current thread's own seat, or for a virtual thread its findable loan. It needs no room of its own. */

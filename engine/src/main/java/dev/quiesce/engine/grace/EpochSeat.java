@@ -38,17 +38,7 @@ public final class EpochSeat extends ReaderSeat {
         return own;
     }
 
-    /** Opens a section that has no guard, in a seat that {@link Readers#find} will find again. */
-    public static EpochSeat enterFindably(Readers<EpochSeat> readers, Thread current) {
-        EpochSeat seat = Threads.isVirtual(current) ? readers.find(current) : readers.own(current);
-        if (seat != null) {
-            seat.enter(readers.clock());
-            return seat;
-        }
-        EpochSeat loan = readers.borrowFindable(current);
-        loan.confirmEntry(readers.clock());
-        return loan;
-    }
+
 
     /** Records that the section just opened has no guard. */
     public void countReadLock() {
