@@ -1,5 +1,7 @@
 package dev.quiesce.engine.domain;
 
+import dev.quiesce.engine.reader.SeatPool;
+import dev.quiesce.engine.reader.ThreadSeat;
 import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.DomainStats;
@@ -71,6 +73,11 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
 
     private int threadMask;
 
+    /** The pool's cells, for the same reason. */
+    private final @Nullable ThreadSeat[] poolCells;
+
+    
+
     private volatile boolean permanent;
 
     private final DomainOptions options;
@@ -92,7 +99,8 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
         Fences.checkSetting();
         readers = new Readers<>(this, newSeat, newArray);
         refreshThreadIndex();
-        scanner = newScanner.apply(readers);
+ poolCells = readers.poolCells();
+ scanner = newScanner.apply(readers);
         reclaimer = new Reclaimer(this, scanner, options, defaultThreshold, this::afterPass);
         shutdown = new Shutdown(readers, reclaimer::isDrained);
         watchdog = new Watchdog(readers, scanner, shutdown, reclaimer, this::sweep, options.stallWarning());
@@ -108,7 +116,9 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
     public final Guard enter() {
         Thread current = Thread.currentThread();
-        return new SeatGuard(current, this, publishesHazards()).sit(enterSeat(current));
+        SeatGuard guard = new SeatGuard(current, this, publishesHazards());
+        ReaderSeat atHand = tryEnter(current);
+        return guard.sit(atHand != null ? atHand : enterOutOfLine(current), atHand != null);
     }
 
     private boolean publishesHazards() {
@@ -116,19 +126,24 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     }
 
     /** Opens a section for a guard of the current thread, and returns its seat. */
-    public final ReaderSeat enterSeat(Thread current) {
-        ReaderSeat own = findFast(current);
-        if (own != null) {
-            if (SeatGuard.tryEnterOwn(own, this, publishesHazards())) {
-                return own;
-            }
-        } else if (Threads.isVirtual(current)) {
-            ReaderSeat home = readers.home(current);
-            if (home != null && SeatGuard.tryEnterAtHome(home, this, current)) {
-                return home;
-            }
-        }
+    protected final ReaderSeat enterSeat(Thread current) {
+        ReaderSeat atHand = tryEnter(current);
+        return atHand != null ? atHand : enterOutOfLine(current);
+    }
+
+    private ReaderSeat enterOutOfLine(Thread current) {
         return OutOfLine.call(ENTER_SLOWLY, this, current);
+    }
+
+    private @Nullable ReaderSeat tryEnter(Thread current) {
+        if (Threads.isVirtual(current)) {
+            @Nullable ThreadSeat[] cells = poolCells;
+            Headroom.require(cells);
+            ReaderSeat home = (ReaderSeat) SeatPool.homeIn(cells, current);
+            return home != null && SeatGuard.tryEnterAtHome(home, this, publishesHazards(), current) ? home : null;
+        }
+        ReaderSeat own = findFast(current);
+        return own != null && SeatGuard.tryEnterOwn(own, this, publishesHazards()) ? own : null;
     }
 
     private ReaderSeat refreshAndEnter(Thread current) {
@@ -136,12 +151,12 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
         return enterSlowly(current);
     }
 
-    /** As {@link #enterSeat}, for a thread whose seat is not at hand. */
+    /** Opens a section for a guard of the current thread, whose seat is not at hand, and returns that seat. */
     protected abstract S enterSlowly(Thread current);
 
     /** Opens a guard on a borrowed seat that has no owner. */
     protected BoundGuard enterUnowned() {
-        return new SeatGuard(Thread.currentThread(), this, publishesHazards()).sit(readers.borrowForGuard(null));
+        return new SeatGuard(Thread.currentThread(), this, publishesHazards()).sit(readers.borrowForGuard(null), false);
     }
 
     /** Returns the current thread's own seat if it is where it usually is, and makes sure of room for a guard. */

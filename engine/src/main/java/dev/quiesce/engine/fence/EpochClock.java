@@ -18,7 +18,7 @@ public abstract class EpochClock {
     private static final VarHandle WORD = Handles.field(MethodHandles.lookup(), "word", long.class);
 
     /** No reader copies this bit, so once it is set every reader takes its slow path, and finds it there. */
-    private static final long CLOSING = 1L << 62;
+    private static final long CLOSING = Long.MIN_VALUE;
 
     /** New readers hold 0, and so begin older than the last heavy barrier. */
     public static final long FIRST_EPOCH = 1;
@@ -52,7 +52,7 @@ public abstract class EpochClock {
 
     /** Returns whether the domain has begun to close. */
     public final boolean isClosing() {
-        return (word & CLOSING) != 0;
+        return word < 0;
     }
 
     /** Begins a new epoch and returns it. This is also the fence between the caller's unlink and any later scan. */

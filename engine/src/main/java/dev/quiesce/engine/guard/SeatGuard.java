@@ -35,6 +35,9 @@ public class SeatGuard extends BoundGuard {
     @SuppressWarnings("NullAway.Init") // Set by sit, before anyone else has this guard.
     private ReaderSeat seat;
 
+    /** Whether the seat is known not to be in its pool's overflow. */
+    private boolean atHand;
+
     private boolean firstUsed;
 
     /** The seat's usual object, if this guard protects it. This is the strong reference that the seat lacks. */
@@ -56,7 +59,8 @@ public class SeatGuard extends BoundGuard {
     }
 
     /** Takes charge of the section that this guard's thread has just opened. */
-    public final SeatGuard sit(ReaderSeat opened) {
+    public final SeatGuard sit(ReaderSeat opened, boolean wasAtHand) {
+ atHand = wasAtHand;
         seat = opened;
         return this;
     }
@@ -75,7 +79,10 @@ public class SeatGuard extends BoundGuard {
     }
 
     /** Opens a section in the pool's seat that a virtual thread tries first. False if that is not to be had. */
-    public static boolean tryEnterAtHome(ReaderSeat home, EpochClock domain, Thread virtual) {
+    public static boolean tryEnterAtHome(ReaderSeat home, EpochClock domain, boolean publishes, Thread virtual) {
+        if (publishes) {
+            return ((HazardSeat) home).tryEnterAsBorrower(domain, virtual);
+        }
         if (home instanceof QsbrSeat online) { // It is lent for as long as its thread is registered.
             if (!online.isFindableBy(virtual)) {
                 return false;
@@ -177,7 +184,11 @@ public class SeatGuard extends BoundGuard {
             hazards.clearObjects(objectCellsUsed);
         }
         if (handleCellsUsed != 0) {
-            hazards.clearHandles(handleCellsUsed); } } else if (seat instanceof QsbrSeat online) {
+            hazards.clearHandles(handleCellsUsed); }
+ if (atHand) {
+ hazards.exitOnlySection();
+ return;
+ } } else if (seat instanceof QsbrSeat online) {
  online.closeSection();
  return;
  }

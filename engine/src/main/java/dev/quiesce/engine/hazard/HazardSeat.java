@@ -85,8 +85,8 @@ public abstract class HazardSeat extends ReaderSeat {
     }
 
     /**
-     * Opens a guard in a platform thread's own seat, unless another has it. There is no fence even in full mode, where it would double the
-     * cost of a read: only close needs to know of a guard that protects nothing yet, and {@link #confirmSlowly} settles
+     * Opens a guard in a platform thread's own seat, unless another has it. There is no fence in any mode, since it would double the
+     * cost of a read: only close needs to know of a guard that protects nothing yet, and {@link #confirmHazard} settles
      * that race.
      */
     public final boolean tryEnter(EpochClock clock) {
@@ -94,8 +94,17 @@ public abstract class HazardSeat extends ReaderSeat {
  return false;
  }
  markActiveWithoutFence();
- confirmEntry(clock);
- return true;
+ refuseIfClosing(clock);
+        return true;
+    }
+
+    /** Opens a guard in a pool's seat, unless another has it. */
+    public final boolean tryEnterAsBorrower(EpochClock clock, Thread current) {
+        if (!tryBorrow(current)) {
+            return false;
+        }
+        refuseIfClosing(clock);
+        return true;
     }
 
     /** Returns whether this is the object that {@link #publishUsual} protects. */
@@ -195,19 +204,16 @@ public abstract class HazardSeat extends ReaderSeat {
         return Math.max(MIN_CELLS, 2 * Integer.highestOneBit(cell));
     }
 
-    /** The reader's half of the rule in Doubt, by which most scans need no heavy barrier. */
+    /** Follows each hazard: makes it one that a scan may believe, and then sees whether the domain is closing. */
     private void confirmHazard(EpochClock clock) {
-        if (Fences.ASYMMETRIC) {
+        if (Fences.ASYMMETRIC) { // The reader's half of the rule in Doubt, by which most scans need no heavy barrier.
             Fences.compilerBarrier(); // Pairs with the heavy barrier: the clock is loaded after the hazard.
+            if (!isBehind(clock)) {
+                return;
+            }
+            catchUp();
         }
-        if (isBehind(clock)) {
-            confirmSlowly();
-        }
-    }
-
-    private void confirmSlowly() {
-        catchUp();
-        if (clock().isClosing()) {
+        if (clock.isClosing()) {
             confirmWhileClosing();
         }
     }

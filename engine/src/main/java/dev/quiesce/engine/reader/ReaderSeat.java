@@ -106,7 +106,7 @@ public abstract class ReaderSeat extends ThreadSeat {
     }
 
     /** Undoes an outermost entry and throws, if the domain is closing. */
-    protected final void refuseIfClosing() {
+    protected final void refuseIfClosing(EpochClock clock) {
         // Pairs with EpochClock.raiseClosingBit: either close sees us active, or we see it closing.
         if (clock.isClosing()) {
             exit();
@@ -130,11 +130,16 @@ public abstract class ReaderSeat extends ThreadSeat {
     /** Closes one section. Closing the last one in a pool's cell ends the loan, and leaves the owner as it is. */
     public final void exit() {
         if (state < 2 * SECTION) {
-            // Pairs with isReading() and tryBorrow(): all that the reader did happens-before what follows them.
-            STATE.setRelease(this, FREE);
+            exitOnlySection();
         } else {
             exitNestedOrOverflowed();
         }
+    }
+
+    /** As {@link #exit}, for a caller that knows of no other section, and that the seat is in no overflow. */
+    public final void exitOnlySection() {
+        // Pairs with isReading() and tryBorrow(): all that the reader did happens-before what follows them.
+        STATE.setRelease(this, FREE);
     }
 
     private void exitNestedOrOverflowed() {
@@ -156,9 +161,7 @@ public abstract class ReaderSeat extends ThreadSeat {
     public final void confirmEntry(EpochClock clock) {
         if (isBehind(clock)) {
             catchUp();
-            refuseIfClosing();
-        }
-    }
+            refuseIfClosing(clock); } }
 
     /** Returns whether a pool lends this seat. */
     protected final boolean isPooled() {

@@ -68,9 +68,9 @@ public final class Readers<S extends ReaderSeat> {
         return pool.borrowFindable(virtual);
     }
 
-    /** See {@link SeatPool#home}. */
-    public @Nullable S home(Thread virtual) {
-        return pool.home(virtual);
+    /** See {@link SeatPool#cells}. */
+    public @Nullable ThreadSeat[] poolCells() {
+        return pool.cells();
     }
 
     /** Returns whether a seat has ever been lent, and so may remember a thread that has died. */

@@ -54,9 +54,14 @@ public final class SeatPool<S extends ThreadSeat> {
         this.newSeat = newSeat;
     }
 
+    /** Returns the cells, for a caller that keeps them at hand for {@link #homeIn}. It must not change them. */
+    public @Nullable ThreadSeat[] cells() {
+        return cells;
+    }
+
     /** Returns the seat that the current thread would try first, if there is one yet. Another may have it. */
-    public @Nullable S home(Thread current) {
-        return cell(homeOf(current));
+    public static @Nullable ThreadSeat homeIn(@Nullable ThreadSeat[] cells, Thread current) {
+        return (ThreadSeat) CELL.getVolatile(cells, homeOf(current));
     }
 
     /** Lends a seat, with one section open, that the borrower must keep track of. A lease has no owner. */
@@ -64,7 +69,7 @@ public final class SeatPool<S extends ThreadSeat> {
         int home = homeOf(Thread.currentThread());
         for (int probe = 0; probe < PROBES; probe++) {
             S seat = filledCell((home + probe * (CELLS / PROBES + 1)) & (CELLS - 1));
-            if (seat.tryBorrow(owner)) {
+            if (!seat.isOnLoan() && seat.tryBorrow(owner)) {
                 return seat;
             }
         }
@@ -81,7 +86,7 @@ public final class SeatPool<S extends ThreadSeat> {
 
     /** Returns the findable seat of the current, virtual thread. */
     public @Nullable S find(Thread virtual) {
-        S seat = home(virtual);
+        S seat = cell(homeOf(virtual));
         if (seat != null && seat.isFindableBy(virtual)) {
             return seat;
         }

@@ -71,7 +71,7 @@ class SeatPoolTest {
     void aLoanThatItsBorrowerKeepsTrackOfIsNotFound() {
         Thread current = Thread.currentThread();
         Seat tracked = seats.borrow(current);
-        assertSame(tracked, seats.home(current));
+        assertSame(tracked, SeatPool.homeIn(seats.cells(), current));
         assertNull(seats.find(current));
 
         Seat findable = seats.borrowFindable(current);
