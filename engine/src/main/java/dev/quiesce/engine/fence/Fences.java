@@ -44,18 +44,21 @@ public final class Fences {
     /** Returns once every thread has passed through a full fence. It costs microseconds and interrupts running threads. */
     public static void heavy() {
         if (!requireNonNull(FenceChoice.CURRENT.membarrier()).issue()) {
-            safepoint();
+ standIn();
         }
     }
 
-    /**
-     * Stands in for a system call that a sandbox began to refuse after readers were compiled without their fence.
-     * HotSpot dumps all stacks at a global safepoint, which no thread reaches with stores still buffered or leaves
-     * without a fence. Slow, but nothing is disposed early or lost.
+    /** Returns once every thread has passed through a full fence, with no system call. HotSpot dumps all stacks at a global
+     * safepoint, which no thread reaches with stores still buffered or leaves without a fence.
      */
     @SuppressWarnings("ReturnValueIgnored")
-    private static void safepoint() {
+    static void safepoint() {
         Thread.getAllStackTraces();
+    }
+
+    /** Stands in for a system call that a sandbox began to refuse after readers were compiled without their fence. */
+    private static void standIn() {
+        safepoint();
         warnOnce("membarrier failed, so JVM safepoints stand in for it. That is safe but slow:"
                 + " allow the system call, or restart with -Dquiesce.fence=full");
     }

@@ -17,7 +17,7 @@ import java.util.concurrent.TimeUnit;
 public final class SlowBarrier {
     private static final int FIRST_ARENA_JDK = 21;
 
-    /** Keeps the cost to each running thread well under one per cent. */
+    /** Each barrier interrupts every running thread, so they are kept this far apart. */
     private static final long SHORTEST_GAP_NANOS = TimeUnit.MILLISECONDS.toNanos(30);
 
     /** Among very many threads, barriers take at most one part in this many of the time. */
@@ -40,11 +40,11 @@ public final class SlowBarrier {
     }
 
     /** Returns false only if a security manager that was installed late refuses. */
-    @SuppressWarnings("ReturnValueIgnored")
+    
     private static boolean issue() {
         try {
             if (!closeEmptyArena()) {
-                Thread.getAllStackTraces();
+                Fences.safepoint();
             }
             return true;
         } catch (SecurityException refused) {

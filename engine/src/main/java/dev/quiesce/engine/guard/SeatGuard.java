@@ -13,11 +13,13 @@ import java.util.function.Function;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** The guard of every strategy, which branches on the kind of its seat.
+/** The guard of every strategy.
  *
  * <p>A class for each strategy would read better. But the JIT inlines a call only if it has seen at most two classes
  * there, so code that serves three strategies would put each guard on the heap, and take four times as long. Where a
  * program uses one strategy, the JIT drops the branches for the others.
+ * <p>All strategies therefore share these methods' profiles. Each must stay under the size at which the JIT stops
+ * inlining, 2,500 bytes of machine code, even in a program that takes every branch; and none may pass the guard to a helper.
  *
  * <p>Under {@code rcu}, {@code epoch} and {@code qsbr} a section protects all that it can reach, so to protect is merely
  * to load. Under {@code hazptr} the guard has a {@link HazardSeat} to itself, and publishes each object there. Numbered
@@ -58,7 +60,7 @@ public class SeatGuard extends BoundGuard {
         this.publishes = publishes;
     }
 
-    /** Takes charge of the section that this guard's thread has just opened. */
+    /** Takes charge of the section that this guard's thread has just opened, in its own or its home seat if at hand. */
     public final SeatGuard sit(ReaderSeat opened, boolean wasAtHand) {
  atHand = wasAtHand;
         seat = opened;

@@ -39,7 +39,6 @@ public final class Doubt {
     }
 
     /**
-     *
      * Returns once these seats may be believed: each reader's announcement is visible, or it will see all that was
      * unlinked before {@code target} began. It never waits for a reader to leave, but a barrier is slow, so hold no lock.
      */
