@@ -38,8 +38,8 @@ public final class LocalEpoch implements AutoCloseable {
         Epochs pinned = domain;
         Headroom.require(pinned);
         Pin pin = new Pin(pinned, current);
- pin.sit(pinned.pin(seat, current), false);
- return pin;
+        pin.sit(pinned.pin(seat, current), false);
+        return pin;
     }
 
     /** Refuses further pins. Those that are open protect until they close. A second call does nothing. */

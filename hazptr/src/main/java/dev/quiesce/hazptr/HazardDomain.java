@@ -1,9 +1,9 @@
 package dev.quiesce.hazptr;
 
-import dev.quiesce.engine.domain.AbstractHazardDomain;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.HazptrDomain;
 import dev.quiesce.HazptrOwner;
+import dev.quiesce.engine.domain.AbstractHazardDomain;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.hazard.HazardSeat;
 import dev.quiesce.engine.hazard.Reads;
@@ -29,7 +29,7 @@ final class HazardDomain extends AbstractHazardDomain<HazardScanner> implements 
     }
 
     HazardDomain(DomainOptions options) {
-        super("hazptr", options,  HazardScanner::new);
+        super("hazptr", options, HazardScanner::new);
     }
 
     @Override

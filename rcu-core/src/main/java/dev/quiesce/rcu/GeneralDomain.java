@@ -1,10 +1,10 @@
 package dev.quiesce.rcu;
 
-import dev.quiesce.support.base.Threads;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.grace.EpochSeat;
 import dev.quiesce.support.base.Misuse;
+import dev.quiesce.support.base.Threads;
 
 /**
  * RCU whose readers announce each section, and so need no thread management.

@@ -1,7 +1,5 @@
 package dev.quiesce.engine.domain;
 
-import dev.quiesce.engine.reader.SeatPool;
-import dev.quiesce.engine.reader.ThreadSeat;
 import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.DomainStats;
@@ -16,6 +14,8 @@ import dev.quiesce.engine.guard.Lease;
 import dev.quiesce.engine.guard.SeatGuard;
 import dev.quiesce.engine.reader.ReaderSeat;
 import dev.quiesce.engine.reader.Readers;
+import dev.quiesce.engine.reader.SeatPool;
+import dev.quiesce.engine.reader.ThreadSeat;
 import dev.quiesce.engine.reader.ThreadTable;
 import dev.quiesce.engine.retire.Reclaimer;
 import dev.quiesce.engine.retire.Scanner;
@@ -76,8 +76,6 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     /** The pool's cells, for the same reason. */
     private final @Nullable ThreadSeat[] poolCells;
 
-    
-
     private volatile boolean permanent;
 
     private final DomainOptions options;
@@ -99,8 +97,8 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
         Fences.checkSetting();
         readers = new Readers<>(this, newSeat, newArray);
         refreshThreadIndex();
- poolCells = readers.poolCells();
- scanner = newScanner.apply(readers);
+        poolCells = readers.poolCells();
+        scanner = newScanner.apply(readers);
         reclaimer = new Reclaimer(this, scanner, options, defaultThreshold, this::afterPass);
         shutdown = new Shutdown(readers, reclaimer::isDrained);
         watchdog = new Watchdog(readers, scanner, shutdown, reclaimer, this::sweep, options.stallWarning());

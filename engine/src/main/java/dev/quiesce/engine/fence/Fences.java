@@ -44,7 +44,7 @@ public final class Fences {
     /** Returns once every thread has passed through a full fence. It costs microseconds and interrupts running threads. */
     public static void heavy() {
         if (!requireNonNull(FenceChoice.CURRENT.membarrier()).issue()) {
- standIn();
+            standIn();
         }
     }
 

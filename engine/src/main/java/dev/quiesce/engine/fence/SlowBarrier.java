@@ -40,7 +40,6 @@ public final class SlowBarrier {
     }
 
     /** Returns false only if a security manager that was installed late refuses. */
-    
     private static boolean issue() {
         try {
             if (!closeEmptyArena()) {

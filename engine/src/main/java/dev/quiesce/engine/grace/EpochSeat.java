@@ -38,8 +38,6 @@ public final class EpochSeat extends ReaderSeat {
         return own;
     }
 
-
-
     /** Records that the section just opened has no guard. */
     public void countReadLock() {
         // The outermost lock stores constants. An increment would make each read wait for the last one's store.

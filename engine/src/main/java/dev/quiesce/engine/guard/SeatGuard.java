@@ -45,7 +45,6 @@ public class SeatGuard extends BoundGuard {
     /** The seat's usual object, if this guard protects it. This is the strong reference that the seat lacks. */
     private @Nullable Object usual;
 
-    
     private int objectCellsUsed;
     private int handleCellsUsed;
 
@@ -62,7 +61,7 @@ public class SeatGuard extends BoundGuard {
 
     /** Takes charge of the section that this guard's thread has just opened, in its own or its home seat if at hand. */
     public final SeatGuard sit(ReaderSeat opened, boolean wasAtHand) {
- atHand = wasAtHand;
+        atHand = wasAtHand;
         seat = opened;
         return this;
     }
@@ -102,9 +101,9 @@ public class SeatGuard extends BoundGuard {
     public final <T extends @Nullable Object> T protect(AtomicReference<T> source) {
         requireUsable();
         if (!publishes) {
- return source.get();
- }
- HazardSeat hazards = (HazardSeat) seat;
+            return source.get();
+        }
+        HazardSeat hazards = (HazardSeat) seat;
         if (firstUsed || usual != null) {
             objectCellsUsed = Math.max(objectCellsUsed, hazards.cellsToKeepAnother());
             return Reads.keepAnother(hazards, source);
@@ -126,14 +125,16 @@ public class SeatGuard extends BoundGuard {
     @Override
     public final <T extends @Nullable Object> T protect(int slot, AtomicReference<T> source) {
         requireUsable(slot);
-        return publishes ? Reads.intoCell((HazardSeat) seat, domain, useObjectCell(evenCell(slot)), source)
+        return publishes
+                ? Reads.intoCell((HazardSeat) seat, domain, useObjectCell(evenCell(slot)), source)
                 : source.get();
     }
 
     @Override
     public final <H, T extends @Nullable Object> T protect(int slot, H holder, Function<? super H, ? extends T> read) {
         requireUsable(slot);
-        return publishes ? Reads.intoCell((HazardSeat) seat, domain, useObjectCell(evenCell(slot)), holder, read)
+        return publishes
+                ? Reads.intoCell((HazardSeat) seat, domain, useObjectCell(evenCell(slot)), holder, read)
                 : read.apply(holder);
     }
 
@@ -174,26 +175,28 @@ public class SeatGuard extends BoundGuard {
     @SuppressWarnings("ReachabilityFenceUsage") // What it follows cannot throw.
     protected void release() {
         if (publishes) {
- HazardSeat hazards = (HazardSeat) seat;
-        if (usual != null) {
-            hazards.clearUsual();
-            Reference.reachabilityFence(usual);
+            HazardSeat hazards = (HazardSeat) seat;
+            if (usual != null) {
+                hazards.clearUsual();
+                Reference.reachabilityFence(usual);
+            }
+            if (firstUsed) {
+                hazards.clearFirst();
+            }
+            if (objectCellsUsed != 0) {
+                hazards.clearObjects(objectCellsUsed);
+            }
+            if (handleCellsUsed != 0) {
+                hazards.clearHandles(handleCellsUsed);
+            }
+            if (atHand) {
+                hazards.exitOnlySection();
+                return;
+            }
+        } else if (seat instanceof QsbrSeat online) {
+            online.closeSection();
+            return;
         }
-        if (firstUsed) {
-            hazards.clearFirst();
-        }
-        if (objectCellsUsed != 0) {
-            hazards.clearObjects(objectCellsUsed);
-        }
-        if (handleCellsUsed != 0) {
-            hazards.clearHandles(handleCellsUsed); }
- if (atHand) {
- hazards.exitOnlySection();
- return;
- } } else if (seat instanceof QsbrSeat online) {
- online.closeSection();
- return;
- }
- seat.exit();
+        seat.exit();
     }
 }

@@ -56,7 +56,6 @@ public abstract class HazardSeat extends ReaderSeat {
     /** Changed only while it is not held. */
     private volatile Usual usual = Usual.NONE;
 
-    
     private boolean usualHeld;
 
     // A grown array is a copy, and the old one is left as it was, for any scan that is still reading it.
@@ -90,11 +89,11 @@ public abstract class HazardSeat extends ReaderSeat {
      * that race.
      */
     public final boolean tryEnter(EpochClock clock) {
- if (!isIdle()) {
- return false;
- }
- markActiveWithoutFence();
- refuseIfClosing(clock);
+        if (!isIdle()) {
+            return false;
+        }
+        markActiveWithoutFence();
+        refuseIfClosing(clock);
         return true;
     }
 
@@ -257,7 +256,7 @@ public abstract class HazardSeat extends ReaderSeat {
     public final void clearObjects(int cellsUsed) {
         @Nullable Object[] cells = objects;
         keptInCells = 0;
- guardsLeft--;
+        guardsLeft--;
         if (guardsLeft < 0 || cells.length > LONGEST_KEPT) {
             usualCells = Math.min(cells.length, LONGEST_KEPT);
             objects = NO_OBJECTS;
@@ -324,8 +323,8 @@ public abstract class HazardSeat extends ReaderSeat {
 
         objects = NO_OBJECTS;
         handles = NO_HANDLES;
- keptInCells = 0;
- pointerOnly = false;
+        keptInCells = 0;
+        pointerOnly = false;
     }
 
     private static final class First {

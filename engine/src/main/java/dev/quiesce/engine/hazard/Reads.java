@@ -1,10 +1,10 @@
 package dev.quiesce.engine.hazard;
 
-import dev.quiesce.support.base.OutOfLine;
-import java.util.function.BiFunction;
 import dev.quiesce.HandleReader;
 import dev.quiesce.engine.fence.EpochClock;
+import dev.quiesce.support.base.OutOfLine;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 

@@ -161,7 +161,9 @@ public abstract class ReaderSeat extends ThreadSeat {
     public final void confirmEntry(EpochClock clock) {
         if (isBehind(clock)) {
             catchUp();
-            refuseIfClosing(clock); } }
+            refuseIfClosing(clock);
+        }
+    }
 
     /** Returns whether a pool lends this seat. */
     protected final boolean isPooled() {

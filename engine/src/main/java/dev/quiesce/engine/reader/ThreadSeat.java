@@ -83,7 +83,7 @@ public abstract class ThreadSeat extends LeadingPadding {
 
     final boolean tryBorrow(@Nullable Thread borrower, long flags) {
         // Pairs with stateVolatile() in a scan: either it sees this loan, or we see what it unlinked.
-        if ( !STATE.compareAndSet(this, FREE, CLAIMED)) {
+        if (!STATE.compareAndSet(this, FREE, CLAIMED)) {
             return false;
         }
         if (owner != borrower) {
