@@ -31,7 +31,9 @@ public final class DomainOptions {
     /** Names the domain in messages and events. The default is the strategy and a number. */
     public DomainOptions withName(String name) {
         require(!requireNonNull(name, "name").isBlank(), "name must not be blank", '"' + name + '"');
-        return with(copy -> copy.name = Optional.of(name));
+        Values copy = copy();
+        copy.name = Optional.of(name);
+        return new DomainOptions(copy);
     }
 
     /**
@@ -42,13 +44,17 @@ public final class DomainOptions {
      */
     public DomainOptions withReclaimThreshold(int count) {
         require(count >= 0, "reclaimThreshold must be 0 or more", count);
-        return with(copy -> copy.reclaimThreshold = OptionalInt.of(count));
+        Values copy = copy();
+        copy.reclaimThreshold = OptionalInt.of(count);
+        return new DomainOptions(copy);
     }
 
     /** Makes a retiring thread reclaim when more than {@code bytes} are pending. The default is 64 MiB. */
     public DomainOptions withPendingBytesThreshold(long bytes) {
         require(bytes >= 0, "pendingBytesThreshold must be 0 or more", bytes);
-        return with(copy -> copy.pendingBytesThreshold = bytes);
+        Values copy = copy();
+        copy.pendingBytesThreshold = bytes;
+        return new DomainOptions(copy);
     }
 
     /**
@@ -57,7 +63,9 @@ public final class DomainOptions {
      * only within {@code retire}, {@code reclaim}, {@code barrier} and {@code close}.
      */
     public DomainOptions withBackgroundReclaim(boolean enabled) {
-        return with(copy -> copy.backgroundReclaim = enabled);
+        Values copy = copy();
+        copy.backgroundReclaim = enabled;
+        return new DomainOptions(copy);
     }
 
     /**
@@ -67,7 +75,9 @@ public final class DomainOptions {
      */
     public DomainOptions withExecutor(Executor executor) {
         requireNonNull(executor, "executor");
-        return with(copy -> copy.executor = Optional.of(executor));
+        Values copy = copy();
+        copy.executor = Optional.of(executor);
+        return new DomainOptions(copy);
     }
 
     /**
@@ -77,7 +87,9 @@ public final class DomainOptions {
     public DomainOptions withStallWarning(Duration after) {
         requireNonNull(after, "stallWarning");
         require(after.compareTo(Duration.ZERO) > 0, "stallWarning must be longer than zero", after);
-        return with(copy -> copy.stallWarning = after);
+        Values copy = copy();
+        copy.stallWarning = after;
+        return new DomainOptions(copy);
     }
 
     /**
@@ -87,13 +99,17 @@ public final class DomainOptions {
      */
     public DomainOptions withCloseTimeout(Duration timeout) {
         require(!requireNonNull(timeout, "closeTimeout").isNegative(), "closeTimeout must be zero or more", timeout);
-        return with(copy -> copy.closeTimeout = Optional.of(timeout));
+        Values copy = copy();
+        copy.closeTimeout = Optional.of(timeout);
+        return new DomainOptions(copy);
     }
 
     /** Gives {@code handler} whatever a disposer throws, on the disposer's thread. The default logs an error. */
     public DomainOptions withFailureHandler(Consumer<? super Throwable> handler) {
         requireNonNull(handler, "failureHandler");
-        return with(copy -> copy.failureHandler = Optional.of(handler::accept));
+        Values copy = copy();
+        copy.failureHandler = Optional.of(handler::accept);
+        return new DomainOptions(copy);
     }
 
     /** Returns the domain's name, if one was set. */
@@ -136,7 +152,7 @@ public final class DomainOptions {
         return values.failureHandler;
     }
 
-    private DomainOptions with(Consumer<Values> change) {
+    private Values copy() {
         Values copy = new Values();
         copy.name = values.name;
         copy.reclaimThreshold = values.reclaimThreshold;
@@ -146,8 +162,7 @@ public final class DomainOptions {
         copy.stallWarning = values.stallWarning;
         copy.closeTimeout = values.closeTimeout;
         copy.failureHandler = values.failureHandler;
-        change.accept(copy);
-        return new DomainOptions(copy);
+        return copy;
     }
 
     private static void require(boolean valid, String rule, Object value) {

@@ -12,7 +12,6 @@ import java.util.Map;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 
 /** Finds strategies by name. Nothing is cached, since a cached provider would pin its class loader. */
 final class Strategies {
@@ -34,7 +33,10 @@ final class Strategies {
 
     private Strategies() {
         ClassLoader context = Thread.currentThread().getContextClassLoader();
-        Stream.of(Strategies.class.getClassLoader(), context).distinct().forEach(this::search);
+        search(Strategies.class.getClassLoader());
+        if (context != Strategies.class.getClassLoader()) {
+            search(context);
+        }
     }
 
     static List<String> names() {
@@ -79,21 +81,25 @@ final class Strategies {
         ServiceLoader<ReclamationProvider> declared = ServiceLoader.load(ReclamationProvider.class, loader);
         while (skipped.size() < MOST_SKIPPED) {
             try {
-                declared.forEach(next -> found.putIfAbsent(next.name().toLowerCase(Locale.ROOT), next));
+                for (ReclamationProvider next : declared) {
+                    found.putIfAbsent(next.name().toLowerCase(Locale.ROOT), next);
+                }
                 break;
             } catch (ServiceConfigurationError brokenOrOfAnotherCopy) {
                 skipped.add(brokenOrOfAnotherCopy); // The next round goes on after it.
             }
         }
         // Shade keeps only one jar's file of services, and a security manager can hide them all.
-        OURS.forEach((name, known) -> {
+        for (Map.Entry<String, Ours> known : OURS.entrySet()) {
             try {
-                Class<?> type = Class.forName(known.provider, false, loader);
-                found.putIfAbsent(
-                        name, (ReclamationProvider) type.getConstructor().newInstance());
+                if (!found.containsKey(known.getKey())) {
+                    Class<?> type = Class.forName(known.getValue().provider, false, loader);
+                    found.put(known.getKey(), (ReclamationProvider)
+                            type.getConstructor().newInstance());
+                }
             } catch (ReflectiveOperationException | ClassCastException | SecurityException absentOrOutOfReach) {
                 // A named module hides the class, but never loses its declaration.
             }
-        });
+        }
     }
 }

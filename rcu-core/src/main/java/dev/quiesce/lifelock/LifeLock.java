@@ -84,6 +84,7 @@ public final class LifeLock implements AutoCloseable {
     }
 
     private static void rehearse() {
+        Rehearsal.borrowedSeat();
         try (LifeLock lock = new LifeLock();
                 StrongRef<LifeLock> ref = lock.weak(lock).lock()) {
             requireNonNull(ref).handOff().close();

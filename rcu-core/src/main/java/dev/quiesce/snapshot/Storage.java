@@ -253,6 +253,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
     }
 
     private static void rehearse() {
+        Rehearsal.borrowedSeat();
         try (Storage<Integer> storage = new Storage<>(0, value -> {}, null, Rehearsal.OPTIONS)) {
             try (SnapshotGuard<Integer> outer = storage.loadWithTlsRelease();
                     SnapshotGuard<Integer> inner = storage.load()) {

@@ -42,8 +42,12 @@ public final class Jars {
 
     private static Map<String, String> versions() {
         Map<String, String> versions = new TreeMap<>();
-        LANDMARKS.forEach((artifact, landmark) ->
-                versionOf(artifact, landmark).ifPresent(version -> versions.put(artifact, version)));
+        for (Map.Entry<String, String> landmark : LANDMARKS.entrySet()) {
+            Optional<String> version = versionOf(landmark.getKey(), landmark.getValue());
+            if (version.isPresent()) {
+                versions.put(landmark.getKey(), version.get());
+            }
+        }
         return versions;
     }
 

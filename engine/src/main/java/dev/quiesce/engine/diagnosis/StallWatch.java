@@ -57,7 +57,9 @@ public final class StallWatch<H, C> {
                 present.put(holdup, known != null ? known : new Stall(now));
             }
             stalls = present;
-            present.forEach((holdup, stall) -> reportIfDue(holdup, stall, now));
+            for (Map.Entry<H, Stall> stall : present.entrySet()) {
+                reportIfDue(stall.getKey(), stall.getValue(), now);
+            }
         } finally {
             busy.set(false);
         }

@@ -91,7 +91,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
             Function<EpochClock, S> newSeat,
             IntFunction<S[]> newArray,
             Function<Readers<S>, C> newScanner) {
-        super(options.name().orElseGet(() -> strategy + "-" + LAST_NUMBER.incrementAndGet()));
+        super(options.name().isPresent() ? options.name().get() : strategy + "-" + LAST_NUMBER.incrementAndGet());
         Jars.requireOneVersion();
         this.options = options;
         Fences.checkSetting();

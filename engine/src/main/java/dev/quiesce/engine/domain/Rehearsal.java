@@ -67,6 +67,12 @@ public final class Rehearsal {
         });
     }
 
+    /** Rehearses a loan, for a container that lends seats to virtual threads. Its own script cannot start one. */
+    public static void borrowedSeat() {
+        SeatPool<ThreadSeat> seats = new SeatPool<>(() -> new ThreadSeat() {});
+        seats.giveBack(seats.findOrBorrow(Thread.currentThread()));
+    }
+
     private static void readAndRetire(ReclamationDomain domain) {
         AutoCloseable resource = () -> domain.retireHandle(0, handle -> {});
         AtomicReference<AutoCloseable> source = new AtomicReference<>(resource);
@@ -95,8 +101,6 @@ public final class Rehearsal {
             Headroom.requireForDisposers();
             OutOfLine.call((first, second) -> first, call, call);
         }
-        SeatPool<ThreadSeat> seats = new SeatPool<>(() -> new ThreadSeat() {});
-        seats.giveBack(seats.findOrBorrow(Thread.currentThread()));
         Threads.newDaemon("quiesce-rehearsal", () -> {});
         LockSupport.parkNanos(0);
     }

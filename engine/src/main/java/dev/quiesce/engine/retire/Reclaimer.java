@@ -61,9 +61,8 @@ public final class Reclaimer {
         disposals = new Disposals(clock.name(), owner, options, this::rescue);
         backlog = new Backlog(clock, inbox, disposals, scanner);
         asyncBarriers = new AsyncBarriers(backlog);
-        offload = options.executor()
-                .map(executor -> new Offload(executor, this::disposeLeft))
-                .orElse(null);
+        offload =
+                options.executor().isPresent() ? new Offload(options.executor().get(), this::disposeLeft) : null;
         background = options.backgroundReclaim() ? new Chore(owner, this::backgroundPass) : null;
     }
 

@@ -5,7 +5,6 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.security.AccessController;
 import java.security.PrivilegedAction;
-import java.util.function.Supplier;
 
 /** What the library needs of threads, on every JDK from 17. */
 public final class Threads {
@@ -54,10 +53,8 @@ public final class Threads {
     }
 
     @SuppressWarnings("removal") // Not called from JDK 24 on, which has no security manager.
-    private static <T> T privileged(Supplier<T> action) {
-        return Runtime.version().feature() < 24
-                ? AccessController.doPrivileged((PrivilegedAction<T>) action::get)
-                : action.get();
+    private static <T> T privileged(PrivilegedAction<T> action) {
+        return Runtime.version().feature() < 24 ? AccessController.doPrivileged(action) : action.run();
     }
 
     private static MethodHandle findIsVirtual() {
