@@ -1,7 +1,6 @@
 /** Concurrent collections that take any reclamation domain. */
 module dev.quiesce.collections {
     requires transitive dev.quiesce;
-    requires org.slf4j;
     requires static com.google.errorprone.annotations;
     requires static org.jspecify;
 

@@ -1,7 +1,6 @@
 /** The strategy "checked", for tests of code that uses Quiesce. */
 module dev.quiesce.testing {
     requires transitive dev.quiesce;
-    requires org.slf4j;
     requires static com.google.errorprone.annotations;
     requires static org.jspecify;
 

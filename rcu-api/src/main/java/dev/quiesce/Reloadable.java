@@ -4,41 +4,36 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.CheckReturnValue;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.cell.Stages;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * One value that is replaced while others use it. Each value is disposed exactly once, after its last reader has left.
  *
  * <p>Any thread may call any method, and only {@code close} waits for a reader. Values are never null, and are compared
- * by identity. Reads throw {@link IllegalStateException} once this or its domain is closed. Whatever lets go of a value
- * retires it, and so may {@linkplain ReclamationDomain#retire(Object, Disposer, long) help to reclaim}. A future for a
+ * by identity. Reads throw {@link IllegalStateException} once this or its domain is closed. A write may {@linkplain
+ * ReclamationDomain#retire(Object, Disposer, long) help to reclaim}, and so run disposers. A future for a
  * disposal completes on the disposer's thread, even if that throws; with background reclamation off, in a later call.
  */
 public final class Reloadable<T> implements AutoCloseable {
-    /** How long {@code close} waits on the domain, which others may hold up, before it looks at its own values. */
-    private static final long SLICE_NANOS = 2_000_000;
-
-    /** At least 2 KiB when compiled: twice what {@code readAsync} takes to let go, when interpreted. */
-    private static final int HEADROOM_FRAMES = 128;
-
     private final ReclamationDomain domain;
-    private final Ledger<T> ledger;
+    private final Publications<T> publications;
 
-    /** The ledger's, kept here to spare each read a load. */
-    private final AtomicReference<Ledger<T>.@Nullable Hold> current;
+    /** That of the publications, kept here to spare each read a load. Null once closed. */
+    private final AtomicReference<Publications<T>.@Nullable Publication> current;
 
     private Reloadable(ReclamationDomain domain, T first, Disposer<? super T> disposer) {
         this.domain = requireNonNull(domain, "domain");
-        this.ledger = new Ledger<>(domain, requireNonNull(first, "first"), requireNonNull(disposer, "disposer"));
-        this.current = ledger.current;
+        this.publications =
+                new Publications<>(domain, requireNonNull(first, "first"), requireNonNull(disposer, "disposer"));
+        this.current = publications.current;
     }
 
     /** Takes ownership of {@code first}, and closes each value when its time comes. */
@@ -67,26 +62,52 @@ public final class Reloadable<T> implements AutoCloseable {
     }
 
     private T protect(Guard guard) {
-        Ledger<T>.Hold hold = guard.protect(current);
-        if (hold == null) {
-            throw ledger.closed();
+        Publications<T>.Publication cell = guard.protect(current);
+        if (cell == null) {
+            throw closed();
         }
-        return hold.value;
+        return cell.value;
     }
 
     /**
-     * Keeps the current value open, and no other, until any thread closes the result. If that is dropped unclosed, the
-     * value may be in use and stays open: this is logged, and what awaits it fails with {@link IllegalStateException}.
+     * Keeps the current value open, and no other, until any thread closes the result. Never waits. If the result is
+     * dropped unclosed, the value may be in use and stays open. A garbage collection after the value has been replaced
+     * shows that: it is then logged, and what awaits the value fails with {@link IllegalStateException}.
      */
     @CheckReturnValue
     public Retained<T> retain() {
-        requireStack(HEADROOM_FRAMES);
-        return ledger.retain();
+        while (true) {
+            Publications<T>.Publication cell = current.get();
+            if (cell == null || domain.isClosed()) {
+                throw closed();
+            }
+            Retained<T> held = cell.retain(); // A cell refuses only once it is no longer current.
+            if (held != null) {
+                return held;
+            }
+        }
     }
 
-    /** Counts the holders from {@link #retain} and {@link #readAsync} one by one, and lets go of any that were dropped. */
+    /**
+     * Counts the holders from {@link #retain} and {@link #readAsync}, less those that are known to have been dropped. The
+     * count is an estimate while holders come and go.
+     */
     public int retainCount() {
-        return ledger.sweep();
+        Headroom.require();
+        publications.pending.findDropped();
+        long ofReplaced = publications.pending.pendingHolds();
+        Publications<T>.Publication cell = current.get();
+        return (int) Math.min(Integer.MAX_VALUE, ofReplaced + (cell == null ? 0 : cell.holdCount()));
+    }
+
+    /**
+     * Returns how long the oldest replaced value has stayed open, be it for a reader, a {@link Retained} or its disposer:
+     * the figure to alert on. It is cheap enough to poll, and costs readers nothing.
+     *
+     * @return nothing if every replaced value has been disposed, or given up because its holder was dropped
+     */
+    public Optional<Duration> oldestPendingAge() {
+        return publications.pending.oldestPendingAge();
     }
 
     /**
@@ -97,163 +118,77 @@ public final class Reloadable<T> implements AutoCloseable {
             Function<? super T, ? extends CompletionStage<R>> use) {
         requireNonNull(use, "use");
         CompletableFuture<R> result = new CompletableFuture<>();
-        Retained<T> held = retain();
-        CompletionStage<R> stage;
-        try {
-            stage = requireNonNull(use.apply(held.get()), "use returned null instead of a stage");
-        } catch (Throwable failure) {
-            held.close();
-            result.completeExceptionally(failure);
-            return result;
-        }
-        // If this runs out of memory the work is under way, so the hold must stay, and be reported as dropped.
-        var unused = stage.handle((value, failure) -> {
-            held.close(); // First, for what depends on the result may wait for the disposal.
-            return failure == null ? result.complete(value) : result.completeExceptionally(failure);
-        });
+        Stages.holdUntilDone(retain(), use, result);
         return result;
     }
 
     /**
      * Takes ownership of {@code next}, makes it current, and returns a future for the disposal of the value replaced.
-     * Setting the current value changes nothing, and an earlier one that is still held may be set again. One whose
+     * Values go by identity, and each is owned once however often it is set. So setting
+     * the current value changes nothing, and an earlier one that is still held may be set again. One whose
      * disposal has begun counts as new, as it should when it comes back from a pool. If this or its domain is closed, it
      * disposes of {@code next} and throws {@link IllegalStateException}. After an {@link Error}, the caller keeps it.
      */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> set(T next) {
-        requireStack(HEADROOM_FRAMES);
-        ledger.sweep();
-        CompletableFuture<Void> disposed = ledger.replace(null, requireNonNull(next, "next"));
+        Headroom.require();
+        CompletableFuture<Void> disposed = publications.replace(null, requireNonNull(next, "next"));
         if (disposed == null) {
-            throw ledger.refuse(next);
+            IllegalStateException closed = closed(); // First, since after an Error the caller keeps the value.
+            publications.refuse(next);
+            throw closed;
         }
-        ledger.tryRetireDue();
         return disposed;
     }
 
     /** Sets {@code next} if the value is {@code expected} and all is open. If not, the caller keeps {@code next}. */
     public boolean compareAndSet(T expected, T next) {
-        requireStack(HEADROOM_FRAMES);
-        ledger.sweep();
-        boolean replaced = ledger.replace(requireNonNull(expected, "expected"), requireNonNull(next, "next")) != null;
-        ledger.tryRetireDue();
-        return replaced;
+        Headroom.require();
+        return publications.replace(requireNonNull(expected, "expected"), requireNonNull(next, "next")) != null;
     }
 
     /** Closes with no wait, so in a guard or a disposer too. The future completes when every value is disposed. */
     @CanIgnoreReturnValue
     public CompletableFuture<Void> closeAsync() {
-        requireStack(HEADROOM_FRAMES);
-        ledger.unlink();
-        ledger.retireDue();
-        ledger.sweep();
-        return ledger.all.settled.copy();
+        Headroom.require();
+        publications.close(true);
+        return publications.pending.whenClosed();
     }
 
     /**
-     * Refuses new reads and waits until every value is disposed, keeping the interrupt flag. Leaves the domain open.
-     * Throws {@link IllegalStateException} in the caller's own guard or a disposer, but cannot tell who holds a
-     * {@link Retained}: after 10 s it logs how many are open.
+     * Refuses new reads and waits until every value is disposed, keeping the interrupt flag. Leaves the domain open. If
+     * the domain has a {@linkplain DomainOptions#withCloseTimeout time-out for closing} and that passes, it logs what is
+     * still open and returns.
+     *
+     * <p>It cannot tell who holds a {@link Retained}. After the domain's {@linkplain DomainOptions#withStallWarning stall
+     * warning} it logs how many are open and, if it has no time-out, asks for one garbage collection to learn whether they
+     * were dropped.
+     *
+     * @throws IllegalStateException in the caller's own guard or a disposer, or if a {@code Retained} was dropped
      */
     @Override
     public void close() {
-        closeWarningAfter(DomainOptions.defaults().stallWarning());
-    }
-
-    private void closeWarningAfter(Duration patience) {
-        boolean interrupted = false;
-        try {
-            for (long nanos = patience.toNanos(); ; ) {
-                try {
-                    if (await(nanos, false)) {
-                        return;
-                    }
-                    warnOfHolders(patience);
-                    nanos = Long.MAX_VALUE;
-                } catch (InterruptedException e) {
-                    interrupted = true;
-                }
-            }
-        } finally {
-            if (interrupted) {
-                Thread.currentThread().interrupt();
-            }
-        }
-    }
-
-    /** The domain reports a guard or a disposer that holds us up, but knows nothing of these. */
-    private void warnOfHolders(Duration waited) {
-        int holders = retainCount();
-        if (holders > 0) {
-            String message = "Closing a Reloadable of domain {} has waited {} ms, and {} still hold its values. Look"
-                    + " for a Retained that was not closed, or a stage of readAsync that never completed";
-            LoggerFactory.getLogger("dev.quiesce").warn(message, domain, waited.toMillis(), holders);
-        }
+        beginClosing();
+        publications.pending.awaitClosed();
     }
 
     /**
-     * As {@link #close()}, but returns false after {@code timeout}; the rest is disposed when its readers leave. Unless
-     * the time-out is zero, a short-lived thread retires the value, so that no disposer can hold up the caller.
+     * As {@link #close()}, but returns false after {@code timeout}; the rest is disposed when its readers leave. Disposers
+     * run on a background thread, if the domain allows one, so that none can hold up the caller.
      */
     public boolean close(Duration timeout) throws InterruptedException {
-        long nanos = Math.max(0, TimeUnit.NANOSECONDS.convert(requireNonNull(timeout, "timeout")));
-        return await(nanos, nanos > 0);
+        requireNonNull(timeout, "timeout");
+        beginClosing();
+        return publications.pending.awaitClosed(timeout);
     }
 
-    private boolean await(long nanos, boolean retireElsewhere) throws InterruptedException {
-        long start = System.nanoTime();
-        requireStack(HEADROOM_FRAMES);
-        requireMayWait();
-        ledger.unlink();
-        boolean retiringElsewhere = retireElsewhere && (!ledger.hasDue() || startCloser());
-        for (long left = nanos; ; LockSupport.parkNanos(this, Math.min(left, SLICE_NANOS))) {
-            if (!retiringElsewhere) {
-                ledger.retireDue();
-            }
-            // The barrier gets the domain to reclaim, whatever its options, and is a quiescent state under qsbr.
-            domain.barrier(Duration.ofNanos(Math.min(left, SLICE_NANOS)));
-            left = nanos - (System.nanoTime() - start);
-            boolean done = ledger.all.settled.isDone();
-            if (ledger.all.settled.isCompletedExceptionally()) {
-                throw new IllegalStateException(Ledger.DROPPED);
-            } else if (done || left <= 0) {
-                return done;
-            }
-            ledger.sweep();
-        }
+    private void beginClosing() {
+        Headroom.require();
+        publications.pending.requireMayWait();
+        publications.close(false);
     }
 
-    /** Only the domain knows whether this thread is inside a guard or a disposer, and it tells only a waiter. */
-    private void requireMayWait() {
-        try {
-            domain.barrier(Duration.ofNanos(1));
-        } catch (IllegalStateException own) {
-            throw new IllegalStateException(
-                    "A Reloadable was closed inside this thread's own read or guard, or a disposer of its domain, and"
-                            + " would wait for itself. It is still open; use closeAsync() there",
-                    own);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt(); // The next barrier throws it, once we are closed.
-        }
-    }
-
-    /** Returns false where no thread can be had. */
-    private boolean startCloser() {
-        try {
-            Thread closer = new Thread(null, ledger::retireDue, "quiesce-closer", 0, false);
-            closer.setDaemon(true);
-            closer.start();
-            return true;
-        } catch (OutOfMemoryError | SecurityException refused) {
-            return false;
-        }
-    }
-
-    /** Makes a nearly full stack overflow before a hold is taken, and not where it must be given back. */
-    private static void requireStack(int frames) {
-        if (frames > 0) {
-            requireStack(frames - 1);
-        }
+    private IllegalStateException closed() {
+        return new IllegalStateException("This Reloadable" + (domain.isClosed() ? "'s domain" : "") + " is closed");
     }
 }

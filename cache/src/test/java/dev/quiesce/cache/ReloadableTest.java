@@ -1,6 +1,7 @@
 package dev.quiesce.cache;
 
 import static dev.quiesce.contract.Checks.BRIEFLY;
+import static dev.quiesce.contract.Checks.assertAtMost;
 import static dev.quiesce.contract.Checks.assertMentions;
 import static dev.quiesce.contract.Checks.assertRefused;
 import static dev.quiesce.contract.Eventually.PATIENCE;
@@ -23,15 +24,23 @@ import dev.quiesce.contract.Worker;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Optional;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Reloadable belongs to rcu-api, which has no strategy to test it with. */
+@ValueSource(strings = {"rcu", "qsbr", "hazptr", "epoch", "checked", "outside", "outside-qsbr"})
 class ReloadableTest extends UnderEachStrategy {
     private final Resource first = new Resource();
     private final Resource second = new Resource();
@@ -110,8 +119,9 @@ class ReloadableTest extends UnderEachStrategy {
 
     @Test
     void droppedRetainedFailsCloseAndCostsNoOtherValue() {
-        awaitCollection(new WeakReference<>(reloadable.retain()));
+        WeakReference<?> dropped = new WeakReference<>(reloadable.retain());
         CompletableFuture<Void> disposed = reloadable.set(second);
+        awaitCollection(dropped);
         assertRefused(reloadable::close, "Retained", "dropped");
         assertTrue(disposed.isCompletedExceptionally());
         first.use();
@@ -120,8 +130,10 @@ class ReloadableTest extends UnderEachStrategy {
 
     @Test
     void droppedRetainedFailsTheFutureOfCloseAsync() {
-        awaitCollection(new WeakReference<>(reloadable.retain()));
+        WeakReference<?> dropped = new WeakReference<>(reloadable.retain());
         CompletableFuture<Void> closed = reloadable.closeAsync();
+        awaitCollection(dropped);
+        eventually("the leak is found", () -> reloadable.retainCount() == 0);
         awaitDone(closed);
         assertMentions(String.valueOf(causeOf(closed).getMessage()), "Retained", "dropped");
         first.use();
@@ -130,9 +142,12 @@ class ReloadableTest extends UnderEachStrategy {
     @Test
     void retainedIsNotTakenForDroppedWhileAFinalizerCanReachIt() {
         CompletableFuture<Retained<Resource>> handedOn = new CompletableFuture<>();
-        awaitCollection(new WeakReference<>(new Finalizable(reloadable.retain(), handedOn)));
+        Queue<Finalizable> owner = new ArrayDeque<>();
+        owner.add(new Finalizable(reloadable.retain(), handedOn));
         CompletableFuture<Void> disposed = reloadable.set(second);
+        awaitCollection(new WeakReference<>(owner.remove()));
         try (Retained<Resource> held = handedOn.join()) {
+            assertEquals(1, reloadable.retainCount());
             held.get().use();
         }
         awaitDone(disposed);
@@ -357,6 +372,83 @@ class ReloadableTest extends UnderEachStrategy {
         reloadable.set(second);
         reclaim();
         first.use();
+    }
+
+    @Test
+    void oldestPendingAgeShowsAForgottenRetainedOfAReplacedValue() {
+        Retained<Resource> forgotten = reloadable.retain();
+        assertEquals(Optional.empty(), reloadable.oldestPendingAge());
+        CompletableFuture<Void> disposed = reloadable.set(second);
+        long replacedBy = System.nanoTime();
+        awaitDone(reloadable.set(new Resource()));
+        long atLeast = System.nanoTime() - replacedBy;
+        assertTrue(reloadable.oldestPendingAge().orElseThrow().toNanos() >= atLeast);
+        forgotten.close();
+        awaitDone(disposed);
+        assertEquals(Optional.empty(), reloadable.oldestPendingAge());
+    }
+
+    @Test
+    void closeGivesUpAtTheDomainsTimeOutAndTheRestFollows() {
+        useDomain(DomainOptions.defaults().withCloseTimeout(BRIEFLY));
+        Resource stuck = new Resource();
+        Reloadable<Resource> bounded = Reloadable.of(domain, stuck);
+        Retained<Resource> request = bounded.retain();
+        Thread.currentThread().interrupt();
+        bounded.close();
+        assertTrue(Thread.interrupted());
+        domain.close();
+        request.get().use();
+        request.close();
+        stuck.awaitDisposal();
+    }
+
+    @Test
+    void closeThatStallsFindsADroppedRetainedWithNoCollectionOfOurs() {
+        useDomain(DomainOptions.defaults().withStallWarning(BRIEFLY));
+        Reloadable<Resource> leaky = Reloadable.of(domain, second);
+        worker().run(() -> leaky.retain().get().use());
+        assertRefused(leaky::close, "Retained", "dropped");
+        second.use();
+    }
+
+    @Test
+    void writerThatReplacesFlatOutKeepsOnlyAFewValuesOpen() {
+        goOffline();
+        AtomicInteger open = new AtomicInteger(1);
+        try (ReclamationDomain unaided = ReclamationDomain.create(
+                        strategy, DomainOptions.defaults().withBackgroundReclaim(false));
+                Reloadable<Object> large = Reloadable.of(unaided, new Object(), value -> open.decrementAndGet())) {
+            for (int reload = 0; reload < 500; reload++) {
+                assertAtMost(4, open.incrementAndGet(), "open values");
+                large.set(new Object());
+            }
+        }
+        assertEquals(0, open.get());
+    }
+
+    @Test
+    void holdersOfManyThreadsAreAllCountedWhenTheValueIsReplaced() {
+        Queue<Retained<Resource>> kept = new ConcurrentLinkedQueue<>();
+        Stream.of(worker(), worker(), worker())
+                .map(holder -> holder.start(() -> {
+                    for (int round = 0; round < 20_000; round++) {
+                        kept.add(reloadable.retain());
+                        reloadable.retain().close();
+                    }
+                }))
+                .toList()
+                .forEach(Worker.Step::join);
+        assertEquals(60_000, reloadable.retainCount());
+        CompletableFuture<Void> disposed = reloadable.set(second);
+        Retained<Resource> last = kept.remove();
+        kept.forEach(Retained::close);
+        reclaim();
+        last.get().use();
+        assertEquals(1, reloadable.retainCount());
+        last.close();
+        awaitDone(disposed);
+        first.assertDisposedOnce();
     }
 
     private static Throwable causeOf(CompletableFuture<?> future) {

@@ -3,6 +3,8 @@ package dev.quiesce.collections;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Guard;
+import dev.quiesce.support.Retired;
+import dev.quiesce.support.base.Headroom;
 import java.lang.invoke.VarHandle;
 import java.util.Map;
 import java.util.Set;
@@ -52,11 +54,13 @@ final class Cells<K, V> {
      */
     @Nullable
     V write(@Nullable Guard guard, K key, Predicate<@Nullable V> condition, @Nullable V value) {
+        Headroom.requireForDisposers();
         return new Exchange(guard, condition, value, false).applyTo(key);
     }
 
     /** Loads a value for a key that was absent. Returns it, or one that arrived first, under the guard. */
     <X extends Exception> V load(Guard guard, K key, ResourceMap.Loader<? super K, ? extends V, X> loader) throws X {
+        Headroom.requireForDisposers();
         Ticket ticket = tickets.compute(key, (same, shared) -> (shared == null ? new Ticket() : shared).take());
         try {
             V loaded = requireNonNull(loader.load(key), "The loader returned null; throw to leave the key absent");
@@ -71,10 +75,10 @@ final class Cells<K, V> {
         try {
             V winner = exchange.applyTo(key);
             return winner == null ? loaded : winner;
-        } catch (RuntimeException failure) {
+        } catch (RuntimeException | Error failure) {
             // The caller never saw it, so only we can dispose of it, unless it was refused for having an owner.
-            if (!exchange.adoptionTried && owned.tryAdopt(loaded)) {
-                owned.discard(loaded);
+            if (!exchange.adopted && !(exchange.adoptionTried && failure instanceof IllegalArgumentException)) {
+                owned.discardUnseen(loaded);
             }
             throw failure;
         }
@@ -87,6 +91,7 @@ final class Cells<K, V> {
     }
 
     void close() {
+        Headroom.requireForDisposers();
         closed = true;
         VarHandle.fullFence(); // Pairs with Exchange.applyTo: either we see its key, or it sees us and evicts the key.
         clear();
@@ -127,9 +132,18 @@ final class Cells<K, V> {
 
         private @Nullable V found;
         private boolean adoptionTried;
+        private boolean adopted;
+
+        /** The cell that was made for an absent key, if the value was put in it. */
+        private @Nullable AtomicReference<@Nullable V> added;
 
         /** The value that was displaced, or the one loaded if it was turned down. */
         private @Nullable V surplus;
+
+        private @Nullable Retired exit;
+
+        /** Whether {@link #apply} ran to its end. */
+        private boolean applied;
 
         Exchange(@Nullable Guard guard, Predicate<@Nullable V> condition, @Nullable V offered, boolean loaded) {
             this.guard = guard;
@@ -141,9 +155,16 @@ final class Cells<K, V> {
         /** Returns the value found. The guard, if any, protects it, or the value offered if none was found. */
         @Nullable
         V applyTo(K key) {
-            cells.compute(key, this);
+            try {
+                cells.compute(key, this);
+            } catch (VirtualMachineError exhausted) {
+                if (!tookEffect(key)) {
+                    disown();
+                    throw exhausted;
+                }
+            }
             if (surplus != null) {
-                owned.discard(surplus);
+                owned.discard(surplus, exit);
             }
             if (offered != null) {
                 VarHandle.fullFence(); // Pairs with close.
@@ -154,9 +175,29 @@ final class Cells<K, V> {
             return found;
         }
 
-        /** Runs under the key's lock. All that can throw comes before the cell changes. */
+        /** The table allocates after {@link #apply}, both to add a key and to rearrange itself once it has. */
+        private boolean tookEffect(K key) {
+            // In this order: a writer that has removed our cell since had emptied it first.
+            return applied && (added == null || cells.get(key) == added || added.get() != offered);
+        }
+
+        private void disown() {
+            if (adopted) {
+                adopted = false;
+                owned.disown(requireNonNull(offered));
+            }
+        }
+
         @Override
         public @Nullable AtomicReference<@Nullable V> apply(K key, @Nullable AtomicReference<@Nullable V> present) {
+            AtomicReference<@Nullable V> cell = exchange(key, present);
+            added = present == null ? cell : null;
+            applied = true;
+            return cell;
+        }
+
+        /** Runs under the key's lock. All that can throw comes before the cell changes. */
+        private @Nullable AtomicReference<@Nullable V> exchange(K key, @Nullable AtomicReference<@Nullable V> present) {
             AtomicReference<@Nullable V> cell = present == null ? new AtomicReference<>(offered) : present;
             V value = guard == null ? cell.get() : guard.protect(cell);
             found = present == null ? null : value;
@@ -170,12 +211,14 @@ final class Cells<K, V> {
             if (offered != null && (accepted || loaded)) {
                 adoptionTried = true;
                 owned.adopt(offered);
+                adopted = true;
             }
+            V leaving = accepted ? found : (loaded ? offered : null);
+            exit = leaving == null ? null : owned.prepareExit(leaving);
+            surplus = leaving;
             if (!accepted) {
-                surplus = loaded ? offered : null;
                 return present;
             }
-            surplus = found;
             cell.set(offered); // Pairs with protect in ResourceMap.get: the unlink, which must precede the retirement.
             return offered == null ? null : cell;
         }

@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
-import dev.quiesce.collections.support.Headroom;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Wait;
 import java.time.Duration;
 import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.LockSupport;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,8 +30,6 @@ public final class HarrisMichaelSet implements AutoCloseable {
 
     /** Outlasts a reader that was merely descheduled, yet ends a wait for the caller's own guard. */
     private static final Duration PATIENCE = Duration.ofSeconds(1);
-
-    private static final Duration PAUSE = Duration.ofNanos(50_000);
 
     private final ReclamationDomain domain;
     private final int capacity;
@@ -82,7 +80,7 @@ public final class HarrisMichaelSet implements AutoCloseable {
     }
 
     private Outcome tryAdd(long key) {
-        Headroom.require();
+        Headroom.requireForDisposers();
         NodeArena arena = arena();
         try (Guard guard = domain.enter()) {
             SetCursor cursor = new SetCursor(arena, guard);
@@ -119,27 +117,24 @@ public final class HarrisMichaelSet implements AutoCloseable {
 
     /** Polls, because a barrier would throw inside the caller's guard, and under QSBR would end its protection. */
     private Outcome addOnceReclaimed(long key) {
-        long start = System.nanoTime();
-        while (true) {
+        Outcome[] outcome = {Outcome.NO_FREE_NODE};
+        boolean found = Wait.unlessInterrupted(PATIENCE.toNanos(), () -> {
             domain.reclaim();
-            Outcome outcome = tryAdd(key);
-            if (outcome != Outcome.NO_FREE_NODE) {
-                return outcome;
-            }
-            if (System.nanoTime() - start > PATIENCE.toNanos()
-                    || Thread.currentThread().isInterrupted()) {
-                throw new IllegalStateException("Cannot add " + key + ": the set has room, but all its unused nodes"
-                        + " await reclamation, which a reader is holding up; close long-lived guards, report quiescent"
-                        + " states under qsbr, or create the set with a larger reserve");
-            }
-            LockSupport.parkNanos(this, PAUSE.toNanos());
+            outcome[0] = tryAdd(key);
+            return outcome[0] != Outcome.NO_FREE_NODE;
+        });
+        if (!found) {
+            throw new IllegalStateException("Cannot add " + key + ": the set has room, but all its unused nodes"
+                    + " await reclamation, which a reader is holding up; close long-lived guards, report quiescent"
+                    + " states under qsbr, or create the set with a larger reserve");
         }
+        return outcome[0];
     }
 
     /** Removes {@code key}, and returns false if it was absent. */
     @CanIgnoreReturnValue
     public boolean remove(long key) {
-        Headroom.require();
+        Headroom.requireForDisposers();
         NodeArena arena = arena();
         try (Guard guard = domain.enter()) {
             SetCursor cursor = new SetCursor(arena, guard);

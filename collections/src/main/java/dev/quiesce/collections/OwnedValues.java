@@ -4,45 +4,70 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
 import dev.quiesce.ReclamationDomain;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import dev.quiesce.support.Retired;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.cell.Host;
+import dev.quiesce.support.cell.Owned;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The values that a {@link ResourceMap} has taken and not yet disposed, by identity. Knowing them lets the map refuse
- * to take one twice, which would dispose it twice, and under a reader. Only writers come here.
+ * The values that a {@link ResourceMap} has taken and not yet disposed. Knowing them lets the map refuse to take one twice,
+ * which would dispose it twice, and under a reader. A value leaves in two steps: {@link #prepareExit}, which may fail,
+ * before the map changes, and {@link #discard}, which cannot, after.
  */
 final class OwnedValues<V> {
-    private final Set<Identity> owned = ConcurrentHashMap.newKeySet();
-    private final Discarder<V> discarder;
+    /** Enough that writers of different keys seldom meet on one lock. */
+    private static final int PARTS = 16;
+
+    private final Owned<Owned.Claim> owned = new Owned<>(PARTS);
+    private final Host host;
+    private final Disposer<V> releaseAndDispose;
     private final ToLongFunction<? super V> bytes;
 
     OwnedValues(ReclamationDomain domain, Disposer<? super V> disposer, ToLongFunction<? super V> bytes) {
         requireNonNull(disposer, "disposer");
         this.bytes = requireNonNull(bytes, "bytes");
-        this.discarder = new Discarder<>(domain, value -> {
-            owned.remove(new Identity(value)); // First, for the disposer may pool it for a thread that puts it again.
+        this.host = Host.of(domain);
+        this.releaseAndDispose = value -> {
+            owned.release(value);
             disposer.dispose(value);
-        });
-    }
-
-    boolean tryAdopt(V value) {
-        return owned.add(new Identity(value));
+        };
     }
 
     void adopt(V value) {
-        if (!tryAdopt(value)) {
+        if (!owned.addIfAbsent(value, new Owned.Claim())) {
             throw new IllegalArgumentException("The map already owns this "
                     + value.getClass().getName()
                     + ", under another key or awaiting disposal; give each entry a value of its own");
         }
     }
 
-    /** Disposes of an adopted value that is not in the map, once no guard protects it. */
-    void discard(V value) {
-        if (!discarder.discard(value, weigh(value))) {
-            owned.remove(new Identity(value));
+    /** Gives an adopted value that never entered the map back to its caller. */
+    void disown(V value) {
+        owned.release(value);
+    }
+
+    /** Returns the entry with which to discard an adopted value, or null if somebody else has retired it. */
+    @Nullable
+    Retired prepareExit(V value) {
+        return host.entryFor(value, releaseAndDispose);
+    }
+
+    /** Disposes of a value that is not in the map, once no guard protects it. Never throws. */
+    void discard(V value, @Nullable Retired exit) {
+        if (exit == null) {
+            owned.release(value);
+        } else {
+            exit.bytes = weigh(value);
+            host.retire(exit, false);
+        }
+    }
+
+    /** Disposes of a value that was loaded and then seen by nobody, unless the map owns it. */
+    void discardUnseen(V value) {
+        if (owned.addIfAbsent(value, new Owned.Claim())) {
+            discard(value, prepareExit(value));
         }
     }
 
@@ -50,21 +75,12 @@ final class OwnedValues<V> {
     private long weigh(V value) {
         try {
             return Math.max(0, bytes.applyAsLong(value));
-        } catch (RuntimeException failure) {
-            Discarder.report("A ResourceMap's size function failed, so the value counts as 0 bytes", failure);
+        } catch (VirtualMachineError exhausted) {
             return 0;
-        }
-    }
-
-    private record Identity(Object value) {
-        @Override
-        public boolean equals(@Nullable Object other) {
-            return other instanceof Identity identity && identity.value == value;
-        }
-
-        @Override
-        public int hashCode() {
-            return System.identityHashCode(value);
+        } catch (RuntimeException | Error failure) {
+            Log.errorQuietly(
+                    "The size function of a {} failed, so the value counts as 0 bytes", "ResourceMap", failure);
+            return 0;
         }
     }
 }

@@ -6,6 +6,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.quiesce.Disposer;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.support.base.Headroom;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -129,6 +130,7 @@ public final class TreiberStack<E> implements AutoCloseable {
     /** Refuses further use and has the domain dispose of the remaining elements. Never waits; may be called again. */
     @Override
     public void close() {
+        Headroom.requireForDisposers();
         for (Node<E> node = top.getAndSet(seal); node != seal && node != bottom; node = below(node)) {
             discarder.discard(requireNonNull(node.item()), 0);
         }

@@ -69,6 +69,9 @@ class ClosingTest {
 
                 held.forEach(Resource::assertDisposedOnce);
                 late.use();
+                // The adapter cannot reach the failure handler of a domain that has closed, and logs instead.
+                assertEquals(Fixture.STRATEGIES.contains(each.strategy) ? 3 : 0, fixture.failures.size());
+                fixture.failures.clear();
             }
         }
     }

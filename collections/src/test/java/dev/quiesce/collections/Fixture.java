@@ -18,9 +18,9 @@ import org.junit.jupiter.api.function.Executable;
 final class Fixture implements AutoCloseable {
     static final List<String> STRATEGIES = List.of("rcu", "qsbr", "hazptr", "epoch");
 
-    /** With the strategy that is too slow for Lincheck, and will not begin to close beside a reader. */
+    /** With the two that go through the adapter. They are too slow for Lincheck, and one will not close beside a reader. */
     static final List<String> WITH_CHECKED =
-            Stream.concat(STRATEGIES.stream(), Stream.of("checked")).toList();
+            Stream.concat(STRATEGIES.stream(), Stream.of("checked", "outside")).toList();
 
     static final DomainOptions EAGER =
             DomainOptions.defaults().withReclaimThreshold(0).withBackgroundReclaim(false);

@@ -8,7 +8,6 @@ import dev.quiesce.DomainOptions;
 import dev.quiesce.DomainStats;
 import dev.quiesce.Retained;
 import dev.quiesce.engine.diagnosis.FailureHandler;
-import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.dispose.Run;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.retire.Thresholds;
@@ -51,7 +50,6 @@ public final class Swapper<T> implements AutoCloseable {
     private final Epochs domain;
     private final SwapReader<T> reader;
     private final Versions<T> versions;
-    private final Disposer<Version<T>> release;
 
     @SuppressWarnings("unused") // Accessed through STATE.
     private int state = IDLE;
@@ -72,7 +70,6 @@ public final class Swapper<T> implements AutoCloseable {
         versions = new Versions<>(
                 disposer,
                 new FailureHandler("domain " + domain, options.failureHandler().orElse(null)));
-        release = versions::release;
         hasEnded = domain::hasEnded;
         current = versions.publish(initial);
     }
@@ -121,16 +118,21 @@ public final class Swapper<T> implements AutoCloseable {
         Run disposal = null;
         beginWrite();
         try {
+            Version<T> replaced = current;
             Retired entry = exchange(value);
-            disposal = entry == null ? null : domain.reclaimer().tryBypass(entry, hasEnded);
-            if (disposal == null) {
-                retire(entry);
+            if (entry != null) {
+                disposal = domain.reclaimer().tryBypass(entry, hasEnded);
+                if (disposal == null) {
+                    retire(replaced, entry);
+                } else {
+                    versions.noteUnread(replaced, entry);
+                }
             }
         } finally {
             endWrite();
         }
         if (disposal != null) {
-            domain.reclaimer().disposals().run(disposal);
+            domain.reclaimer().disposals().runAlone(disposal);
         }
     }
 
@@ -165,7 +167,7 @@ public final class Swapper<T> implements AutoCloseable {
             Version<T> replaced = current;
             Retired entry = exchange(value);
             old.hold(replaced);
-            retire(entry);
+            retire(replaced, entry);
             return old;
         } finally {
             endWrite();
@@ -225,7 +227,8 @@ public final class Swapper<T> implements AutoCloseable {
 
     /**
      * Refuses new pins and writes, waits for the open pins, and disposes of every value that is not retained, the
-     * current one included. Keeps the interrupt flag, and may be called again.
+     * current one included. Keeps the interrupt flag, and may be called again. It gives up after {@link
+     * DomainOptions#withCloseTimeout}, if that is set.
      *
      * @throws IllegalStateException inside the caller's own pin or a disposer, or during a write
      */
@@ -241,11 +244,12 @@ public final class Swapper<T> implements AutoCloseable {
         if (previous == WRITING) {
             throw refusal(previous);
         }
-        domain.beginClosing(Entries.of(current, release)); // Only the first call counts, and all see the same value.
+        domain.beginClosing(versions.newEntryFor(current)); // Only the first call counts, and all see the same value.
     }
 
     private void replace(T value) {
-        retire(exchange(value));
+        Version<T> replaced = current;
+        retire(replaced, exchange(value));
     }
 
     /** Publishes the value and returns an entry for the old one, or null if they are the same. If it throws, it has not. */
@@ -253,14 +257,15 @@ public final class Swapper<T> implements AutoCloseable {
         if (requireValue(value) == current.value()) {
             return null;
         }
-        Retired entry = Entries.of(current, release);
+        Retired entry = versions.entryFor(current);
         current = versions.publish(value);
         reader.publish(value);
         return entry;
     }
 
-    private void retire(@Nullable Retired entry) {
+    private void retire(Version<T> replaced, @Nullable Retired entry) {
         if (entry != null) {
+            versions.noteReplaced(replaced);
             unreclaimed = domain.reclaimer().accept(entry);
         }
     }
@@ -296,6 +301,9 @@ public final class Swapper<T> implements AutoCloseable {
         try (Swapper<Integer> swapper = create(0, value -> {}, Rehearsal.OPTIONS);
                 PinGuard guard = swapper.registerReader().pin()) {
             swapper.swap(1).close();
+        }
+        try (Swapper<Integer> unread = create(0, value -> {}, Rehearsal.OPTIONS)) {
+            unread.update(1);
         }
     }
 

@@ -3,12 +3,12 @@ package dev.quiesce.epoch;
 import dev.quiesce.Disposer;
 import dev.quiesce.Retained;
 import dev.quiesce.engine.diagnosis.FailureHandler;
-import dev.quiesce.support.base.Handles;
+import dev.quiesce.engine.dispose.Entries;
+import dev.quiesce.support.Retired;
 import dev.quiesce.support.base.Headroom;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
+import dev.quiesce.support.cell.Holds;
+import dev.quiesce.support.cell.Owned;
 import java.util.ArrayDeque;
-import java.util.IdentityHashMap;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -18,128 +18,174 @@ import org.jspecify.annotations.Nullable;
  * until its last reader has left, and one for each {@link Retained}. Whoever lets go last disposes.
  *
  * <p>A value that is published again, as in a rollback, must get another hold and not a second count. So the writer
- * looks for each new value here: among the last few in turn, and by identity hash only if a stall has left more.
+ * looks for each new value among the replaced ones that are still open: the last few in turn, and by identity hash only if
+ * a stall has left more. Usually there are none.
  */
 final class Versions<T> {
-    private static final VarHandle HOLDS = Handles.field(MethodHandles.lookup(), Version.class, "holds", long.class);
-
     /** Searching this many costs about as much as an object's first identity hash. */
     private static final int RECENT = 32;
 
     private final Disposer<? super T> disposer;
     private final FailureHandler failures;
 
+    private final Disposer<Version<T>> release = this::release;
+    private final Disposer<Version<T>> dispose = this::dispose;
+
     /** For the writer only. It never grows, and so cannot fail to. */
     private final ArrayDeque<Version<T>> recent = new ArrayDeque<>(RECENT);
 
-    /** Guarded by itself: unlike a Lock, a monitor needs no memory. */
-    private final IdentityHashMap<T, Version<T>> older = new IdentityHashMap<>();
+    private final Owned<Aged<T>> older = new Owned<>(1);
 
-    /** Stored under the lock. Pairs with the holds: either {@link #age} sees a version dead, or its releaser sees this. */
-    private volatile boolean anyOlder;
+    /** Stored under this monitor. Pairs with the holds: either {@link #age} sees a version ended, or its disposer sees this. */
+    private volatile int olderCount;
 
     Versions(Disposer<? super T> disposer, FailureHandler failures) {
         this.disposer = disposer;
         this.failures = failures;
     }
 
-    /** Takes a hold on a value that is being published. For the writer only. */
+    /** Takes a hold on a value that is being published, and makes room for {@link #noteReplaced}. For the writer only. */
     Version<T> publish(T value) {
-        while (!recent.isEmpty() && recent.getFirst().holds == 0) {
+        Version<T> found = recent.isEmpty() && olderCount == 0 ? null : holdReplaced(value);
+        return found != null ? found : new Version<>(value);
+    }
+
+    private @Nullable Version<T> holdReplaced(T value) {
+        while (!recent.isEmpty() && recent.getFirst().hasEnded()) {
             recent.removeFirst();
-        }
-        for (Version<T> version : recent) {
-            if (version.value == value && tryHold(version)) {
-                return version;
-            }
-        }
-        Version<T> found = anyOlder ? findOlder(value) : null;
-        if (found != null && tryHold(found)) {
-            return found;
         }
         if (recent.size() == RECENT) {
             age(recent.getFirst());
             recent.removeFirst();
         }
-        Version<T> created = new Version<>(value);
-        recent.addLast(created);
-        return created;
-    }
-
-    private static boolean tryHold(Version<?> version) {
-        for (long holds = version.holds; holds != 0; holds = version.holds) {
-            if (HOLDS.compareAndSet(version, holds, holds + 1)) {
-                return true;
+        for (Version<T> version : recent) {
+            if (version.value == value && version.tryRetain()) {
+                return version;
             }
         }
-        return false;
+        Aged<T> aged = olderCount == 0 ? null : older.get(value);
+        return aged != null && aged.version.tryRetain() ? aged.version : null;
+    }
+
+    /** Returns an entry that lets go of the hold that {@link #publish} took: the version itself, unless that is in use. */
+    Retired entryFor(Version<T> version) {
+        if (version.replaced) {
+            return Entries.of(version, release);
+        }
+        version.disposer = release;
+        return version;
+    }
+
+    /** As {@link #entryFor}, for any thread. */
+    Retired newEntryFor(Version<T> version) {
+        return Entries.of(version, release);
+    }
+
+    /** Remembers a version that may outlast the write that replaced it. For the writer only. Never throws. */
+    void noteReplaced(Version<T> version) {
+        if (!version.replaced) {
+            version.replaced = true;
+            recent.addLast(version);
+        }
+    }
+
+    /** As {@link #noteReplaced}, for a version that no reader can reach, and whose entry this writer is about to run. */
+    void noteUnread(Version<T> version, Retired entry) {
+        if (version.tryEndAlone()) { // Only the writer takes holds.
+            entry.disposer = dispose;
+        } else {
+            noteReplaced(version);
+        }
     }
 
     /** Lets go of one hold, and disposes of the value if that was the last. */
-    void release(Version<T> version) throws Exception {
+    private void release(Version<T> version) throws Exception {
+        if (version.release()) {
+            dispose(version);
+        }
+    }
+
+    private void dispose(Version<T> version) throws Exception {
         T value = version.value();
-        // Pairs with every other release: all that the holders did happens-before the disposer.
-        if ((long) HOLDS.getAndAdd(version, -1L) == 1) {
-            version.value = null;
-            if (anyOlder) {
-                forget(value, version);
-            }
-            disposer.dispose(value);
+        version.value = null;
+        if (olderCount != 0) {
+            forget(value, version);
         }
+        disposer.dispose(value);
     }
 
-    private @Nullable Version<T> findOlder(T value) {
-        synchronized (older) {
-            return older.get(value);
-        }
-    }
-
-    private void age(Version<T> version) {
-        synchronized (older) {
-            anyOlder = true;
+    private synchronized void age(Version<T> version) {
+        int before = olderCount;
+        olderCount = before + 1;
+        try {
             T value = version.value;
-            if (value != null && version.holds != 0) {
-                older.put(value, version);
+            if (value != null && !version.hasEnded()) {
+                older.add(value, new Aged<>(version)).version = version;
+                version.aged = true;
             }
-            anyOlder = !older.isEmpty();
+        } finally {
+            olderCount = version.aged ? before + 1 : before;
         }
     }
 
-    private void forget(T value, Version<T> version) {
-        synchronized (older) {
-            older.remove(value, version);
-            anyOlder = !older.isEmpty();
+    private synchronized void forget(T value, Version<T> version) {
+        if (version.aged) {
+            older.release(value);
+            olderCount--;
+        }
+    }
+
+    /** The newest version of a value that has left the recent ones. For the writer only. */
+    private static final class Aged<T> extends Owned.Claim {
+        Version<T> version;
+
+        Aged(Version<T> version) {
+            this.version = version;
         }
     }
 
     /** One value and its holds. */
-    static final class Version<T> {
+    static final class Version<T> extends Holds {
         /** Null once disposed, so that the writer's list keeps nothing alive. */
         private @Nullable T value;
 
-        volatile long holds;
+        /** Whether it has been replaced before, and so has served as an entry. For the writer only. */
+        private boolean replaced;
+
+        /** Whether it is among the older ones. Guarded by the monitor. */
+        private boolean aged;
 
         private Version(T value) {
+            super(1);
             this.value = value;
-            HOLDS.set(this, 1L); // Plain, because the writer publishes this with a fence when it retires it.
         }
 
         /** Returns the value, to a caller that has a hold. */
         T value() {
             return Objects.requireNonNull(value);
         }
+
+        private boolean tryRetain() {
+            return tryHoldUnlessEnded();
+        }
+
+        private boolean release() {
+            return drop() == ENDED;
+        }
+
+        private boolean tryEndAlone() {
+            return tryDropOnlyHold();
+        }
     }
 
     /** It is made before a write and filled after it, so that running out of memory cannot strand a hold. */
     final class Holder implements Retained<T> {
-        private final Disposer<Version<T>> release = Versions.this::release;
-
         /** Null once closed. */
         private final AtomicReference<@Nullable Version<T>> held = new AtomicReference<>();
 
         /** Takes a hold on a version on which the caller has one. */
         void hold(Version<T> version) {
-            tryHold(version);
+            version.tryRetain();
             held.set(version);
         }
 

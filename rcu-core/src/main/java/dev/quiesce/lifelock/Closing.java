@@ -66,7 +66,7 @@ final class Closing implements StallWatch.Inquiry<Life, Life> {
                     .append(reader)
                     .append(Threads.stackOf(thread));
         }
-        String warning = "Closing " + owner + " has waited " + millis + " ms for " + life.holders()
+        String warning = "Closing " + owner + " has waited " + millis + " ms for " + life.holdCount()
                 + " references; close each one with try-with-resources: "
                 + (readers.isEmpty() ? "all were handed off" : stacks);
         return new StallWatch.Report(

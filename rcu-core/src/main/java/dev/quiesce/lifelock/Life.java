@@ -7,6 +7,7 @@ import dev.quiesce.support.base.Handles;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Threads;
 import dev.quiesce.support.base.Wait;
+import dev.quiesce.support.cell.Holds;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -17,19 +18,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * One arming of a life lock: what its weak references share.
  *
- * <p>The state is one word: a count of holders, a RETIRED bit that refuses new ones, and an ENDED bit that says a closer
- * has seen the last one leave. Neither bit is ever cleared. Every change is an atomic update of that word, so a holder
- * is either counted before RETIRED is set, and waited for, or sees the bit.
- *
- * <p>A holder adds itself first and looks afterwards, which unlike a compare-and-set never has to retry. One that is
- * refused takes itself off again, and its WeakRef does not come back, so refusals cannot keep the count from zero.
+ * <p>Its holders are counted in {@link Holds}, which is linked until the life is retired. So a holder is either counted
+ * before that, and waited for, or is refused. No guard can reach a life, and nothing is disposed when its count ends:
+ * the last holder only wakes the closer.
  */
-final class Life {
-    private static final long RETIRED = 1L << 63;
-    private static final long ENDED = 1L << 62;
-    private static final long HOLDERS = ENDED - 1;
-
-    private static final VarHandle STATE = Handles.field(MethodHandles.lookup(), "state", long.class);
+final class Life extends Holds {
+    private static final VarHandle CLOSED = Handles.field(MethodHandles.lookup(), "closed", boolean.class);
     private static final VarHandle CLOSING = Handles.field(MethodHandles.lookup(), "closing", Closing.class);
     private static final VarHandle FIRST_REF = Handles.field(MethodHandles.lookup(), "firstRef", WeakRef.class);
     private static final AtomicLong IDS = new AtomicLong();
@@ -37,7 +31,8 @@ final class Life {
     /** Stands for this in a thread's Holdings, where storing a reference would pay the collector's write barrier. */
     private final long id = IDS.incrementAndGet();
 
-    private volatile long state;
+    /** Whether a closer has seen the last holder leave. */
+    private volatile boolean closed;
 
     /** The reference to the first target, which is usually the only one. Retiring makes it let go of that. */
     private volatile @Nullable WeakRef<?> firstRef;
@@ -59,7 +54,7 @@ final class Life {
         if (first == null) {
             FIRST_REF.compareAndSet(this, (WeakRef<?>) null, ref);
         }
-        if (isRetired()) { // Pairs with retire: either it finds the reference, or we see its bit.
+        if (isRetired()) { // Pairs with retire: either it finds the reference, or we see it retired.
             ref.expire();
         }
         return ref;
@@ -67,19 +62,15 @@ final class Life {
 
     /** Adds a holder, unless this is retired. */
     boolean tryAcquire() {
-        // Pairs with retire: either the closer counts us, or we see its bit.
-        if ((long) STATE.getAndAdd(this, 1L) >= 0) {
-            return true;
-        }
-        release(1);
-        return false;
+        return tryHold();
     }
 
     /** Removes holders. */
     void release(long holders) {
-        // Pairs with tryEnd: all that a holder did happens-before close returns.
-        if ((long) STATE.getAndAdd(this, -holders) == RETIRED + holders) {
-            wakeCloser();
+        for (long left = holders; left > 0; left--) {
+            if (drop() == ENDED) {
+                wakeCloser();
+            }
         }
     }
 
@@ -91,7 +82,10 @@ final class Life {
     }
 
     void retire() {
-        STATE.getAndBitwiseOr(this, RETIRED);
+        Headroom.require();
+        if (tryUnlink() && dropGuards()) {
+            wakeCloser();
+        }
         WeakRef<?> first = firstRef;
         if (first != null) {
             first.expire();
@@ -99,20 +93,20 @@ final class Life {
     }
 
     boolean isRetired() {
-        return state < 0;
+        return !isLinked();
     }
 
-    boolean hasEnded() {
-        return (state & ENDED) != 0;
-    }
-
-    long holders() {
-        return state & HOLDERS;
+    boolean isClosed() {
+        return closed;
     }
 
     /** Returns whether this is retired and its last holder has left. */
     boolean tryEnd() {
-        return STATE.compareAndSet(this, RETIRED, RETIRED | ENDED) || hasEnded();
+        if (!hasEnded()) {
+            return false;
+        }
+        CLOSED.setRelease(this, true); // Pairs with isClosed: the holders' work happens-before a re-arming.
+        return true;
     }
 
     /** Retires this and waits for its holders, with a warning if they stay for the stall time. */
@@ -138,7 +132,7 @@ final class Life {
 
     private void requireNotHeld() {
         Thread thread = Thread.currentThread();
-        if (holders() != 0 && Holders.holds(thread, id)) {
+        if (isHeld() && Holders.holds(thread, id)) {
             throw new IllegalStateException("Thread " + Threads.describe(thread)
                     + " holds a reference from this life lock, so closing it would deadlock;"
                     + " close the reference first, or call retire(), which does not wait");

@@ -31,7 +31,10 @@ public final class LifeLock implements AutoCloseable {
         this(DomainOptions.defaults());
     }
 
-    /** Creates an open lock that takes its stall time, and its name in events, from {@code options}. */
+    /**
+     * Creates an open lock that takes its stall time, and its name in events, from {@code options}. It ignores their
+     * time-out for closing, since the return of {@link #close()} is what tells the owner that it may tear down.
+     */
     public LifeLock(DomainOptions options) {
         this.options = requireNonNull(options, "options");
     }
@@ -78,7 +81,7 @@ public final class LifeLock implements AutoCloseable {
      */
     public void rearm() {
         Life ended = life;
-        if (!ended.hasEnded() || !LIFE.compareAndSet(this, ended, new Life())) {
+        if (!ended.isClosed() || !LIFE.compareAndSet(this, ended, new Life())) {
             throw new IllegalStateException("This LifeLock is not closed; close it before re-arming it");
         }
     }

@@ -7,9 +7,11 @@ import dev.quiesce.DomainOptions;
 import dev.quiesce.engine.diagnosis.FailureHandler;
 import dev.quiesce.engine.dispose.Disposals;
 import dev.quiesce.engine.domain.Rehearsal;
+import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Misuse;
 import dev.quiesce.support.base.Wait;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -55,7 +57,7 @@ public final class LifeLocked<T> implements AutoCloseable {
     }
 
     /**
-     * Wraps a value, and takes a name, failure handler and stall time from {@code options}. It starts no thread.
+     * Wraps a value, and takes a name, failure handler, stall time and time-out for closing from {@code options}. It starts no thread.
      *
      * @throws IllegalArgumentException if the options have an executor
      */
@@ -93,15 +95,23 @@ public final class LifeLocked<T> implements AutoCloseable {
 
     /**
      * Refuses new holders, waits for those there are, and disposes of the value. If another thread is disposing of it,
-     * waits for that instead. Keeps the interrupt flag. A second call does nothing.
+     * waits for that instead. Keeps the interrupt flag. A second call does nothing. If the options have a time-out for
+     * closing and that passes, it logs so and returns, as {@link #close(Duration)} would with false.
      *
      * @throws IllegalStateException if this thread holds a reference; nothing is changed
      */
     @Override
     public void close() {
-        Tenant<T> leaving = tenant();
-        leaving.lock.close();
-        Wait.until(() -> leaving.tryDispose(disposals, disposer));
+        Optional<Duration> timeout = options.closeTimeout();
+        if (timeout.isEmpty()) {
+            Tenant<T> leaving = tenant();
+            leaving.lock.close();
+            Wait.until(() -> leaving.tryDispose(disposals, disposer));
+        } else if (!Wait.uninterruptibly(timeout.get(), this::close)) {
+            Log.warnQuietly(
+                    "Gave up closing {} at its time-out. Its value is still in use, and waits for a later close",
+                    options.name().orElse("a LifeLocked"));
+        }
     }
 
     /**

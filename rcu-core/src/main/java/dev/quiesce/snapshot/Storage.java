@@ -87,7 +87,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
     }
 
     /**
-     * Creates a storage that takes its name, failure handler and stall time from {@code options}. With background
+     * Creates a storage that takes its name, failure handler, stall time and time-out for closing from {@code options}. With background
      * reclamation off it starts no thread, and each update sweeps the caches. Values are disposed one by one, so the
      * thresholds mean nothing here.
      *

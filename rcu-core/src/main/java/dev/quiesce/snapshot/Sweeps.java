@@ -9,12 +9,14 @@ import dev.quiesce.engine.fence.Fences;
 import dev.quiesce.engine.fence.SlowBarrier;
 import dev.quiesce.support.background.Chore;
 import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
 import dev.quiesce.support.base.Wait;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +41,7 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
     private static final int PATROL_TICKS = 10;
 
     private final String owner;
+    private final long closeTimeoutNanos;
     private final Caches<T> caches;
     private final Values<T> values;
     private final StallWatch<StaleCache<T>, Thread> stalls;
@@ -55,6 +58,7 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
 
     Sweeps(String name, String owner, DomainOptions options, Caches<T> caches, Values<T> values) {
         this.owner = owner;
+        closeTimeoutNanos = options.closeTimeout().map(Wait::nanos).orElse(Long.MAX_VALUE);
         this.caches = caches;
         this.values = values;
         stalls = new StallWatch<>(name, options.stallWarning(), this);
@@ -147,7 +151,11 @@ final class Sweeps<T extends @Nullable Object> implements StallWatch.Inquiry<Sta
     /** Waits for the sweeps of other threads, which may be disposing of what close would have. */
     void awaitOthers() {
         Thread current = Thread.currentThread();
-        Wait.until(() -> sweeping.stream().allMatch(thread -> thread == current));
+        BooleanSupplier alone = () -> sweeping.stream().allMatch(thread -> thread == current);
+        Wait.atMost(closeTimeoutNanos, alone);
+        if (closeTimeoutNanos != Long.MAX_VALUE && !alone.getAsBoolean()) {
+            Log.warnQuietly("Gave up closing {} at its time-out, while another thread is still in a disposer", owner);
+        }
     }
 
     private boolean mayEvict(StaleCache<T> stale) {

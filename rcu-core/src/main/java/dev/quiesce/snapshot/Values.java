@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.quiesce.Disposer;
 import dev.quiesce.engine.dispose.Disposals;
 import dev.quiesce.support.base.Headroom;
-import java.util.IdentityHashMap;
+import dev.quiesce.support.cell.Owned;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
@@ -21,9 +21,7 @@ import org.jspecify.annotations.Nullable;
  * list that needs neither, for the next sweep.
  */
 final class Values<T extends @Nullable Object> {
-    /** Guarded by itself. It grows before an insertion, and needs no memory for a removal. */
-    private final IdentityHashMap<Object, int[]> snapshots = new IdentityHashMap<>();
-
+    private final Owned<Owned.Claim> owned = new Owned<>(1);
     private final AtomicReference<@Nullable Snapshot<T>> deferred = new AtomicReference<>();
     private final Disposer<? super @NonNull T> disposer;
     private final Disposer<@NonNull T> disposeIfLast = this::disposeIfLast;
@@ -46,9 +44,7 @@ final class Values<T extends @Nullable Object> {
     Snapshot<T> newSnapshot(T value) {
         Snapshot<T> snapshot = new Snapshot<>(value, this);
         if (value != null) {
-            synchronized (snapshots) {
-                snapshots.computeIfAbsent(value, absent -> new int[1])[0]++;
-            }
+            owned.add(value, new Owned.Claim());
         }
         return snapshot;
     }
@@ -81,15 +77,9 @@ final class Values<T extends @Nullable Object> {
     }
 
     private void disposeIfLast(@NonNull T value) throws Exception {
-        synchronized (snapshots) {
-            int[] count = requireNonNull(snapshots.get(value));
-            count[0]--;
-            if (count[0] > 0) {
-                return;
-            }
-            snapshots.remove(value);
+        if (owned.release(value)) {
+            disposer.dispose(value);
         }
-        disposer.dispose(value);
     }
 
     private void defer(Snapshot<T> snapshot) {

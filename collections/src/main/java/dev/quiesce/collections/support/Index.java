@@ -4,6 +4,7 @@ import static dev.quiesce.collections.support.Chunk.NONE;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Guard;
+import dev.quiesce.support.base.Headroom;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -61,7 +62,6 @@ public final class Index {
         this.entries = entries;
         this.retirement = retirement;
         this.hasher = hasher;
-        Headroom.require(); // Makes its probe now, and not in a write that is short of stack or heap.
         Arrays.setAll(sources, number -> new AtomicReference<>(new Era(0)));
         Arrays.setAll(shards, number -> new Shard(this, number));
     }
@@ -146,7 +146,7 @@ public final class Index {
 
     /** Does one of the chores of {@link Eras} in each shard. */
     void attend(Consumer<Eras> chore) {
-        Headroom.require();
+        Headroom.requireForDisposers();
         for (Shard shard : shards) {
             shard.attend(chore);
         }
@@ -154,7 +154,7 @@ public final class Index {
 
     /** Gives {@code action}, under no lock, a copy of each key that stays present, and of no key twice. */
     public void forEachKey(Consumer<byte[]> action) {
-        Headroom.require();
+        Headroom.requireForDisposers();
         for (Shard shard : shards) {
             for (int tag : shard.tags()) {
                 shard.keysWith(tag).forEach(action);
@@ -165,7 +165,7 @@ public final class Index {
     /** Adds up the shards, one after another. */
     public Totals totals() {
         Totals sum = new Totals(0, 0, 0, 0);
-        Headroom.require();
+        Headroom.requireForDisposers();
         for (Shard shard : shards) {
             sum = shard.addTo(sum);
         }
@@ -174,7 +174,7 @@ public final class Index {
 
     /** Unlinks every entry, and refuses all further use. */
     public void close() {
-        Headroom.require();
+        Headroom.requireForDisposers();
         for (Shard shard : shards) {
             shard.close();
         }

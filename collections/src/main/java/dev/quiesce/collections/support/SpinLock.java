@@ -1,5 +1,6 @@
 package dev.quiesce.collections.support;
 
+import dev.quiesce.support.base.Headroom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import java.util.concurrent.locks.LockSupport;

@@ -4,16 +4,15 @@ import static dev.quiesce.collections.support.Chunk.NONE;
 
 import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.base.Wait;
 import java.nio.ByteBuffer;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 
 /** Carries out the writes of a map. It finds room for each new entry, by reclaiming if need be, or says why there is none. */
 public final class Writes {
     /** A reader that has merely lost its core is back long before this. */
     private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(1);
-
-    private static final long PAUSE_NANOS = TimeUnit.MICROSECONDS.toNanos(100);
 
     /** Room for two of the largest entries: this write, and one after the next quiescent state. */
     private static final long AMPLE_BYTES = 144 << 20;
@@ -32,7 +31,7 @@ public final class Writes {
 
     /** If the key has the expected value, gives it {@code length} bytes from {@code position} of {@code value}. */
     public boolean store(byte[] key, byte[] expected, ByteBuffer value, int position, int length) {
-        Headroom.require();
+        Headroom.requireForDisposers();
         long hash = index.hash(key);
         Shard shard = index.shard(hash);
         Shard.Outcome outcome = shard.storeInSpare(Words.tagOfHash(hash), key, expected, value, position, length);
@@ -60,7 +59,7 @@ public final class Writes {
 
     /** Removes the key if it has the expected value. */
     public boolean remove(byte[] key, byte[] expected) {
-        Headroom.require();
+        Headroom.requireForDisposers();
         long hash = index.hash(key);
         Shard shard = index.shard(hash);
         boolean removed = shard.change(Words.tagOfHash(hash), key, expected, NONE);
@@ -104,35 +103,38 @@ public final class Writes {
 
     /** Polls, because a barrier would throw inside the caller's guard, and under QSBR would end its protection. */
     private long allocateOnceReclaimed(int content) {
-        long deadline = System.nanoTime() + PATIENCE_NANOS;
-        long usable = space.chunks.usableBytes();
-        while (true) {
-            boolean lastTry =
-                    System.nanoTime() - deadline > 0 || Thread.currentThread().isInterrupted();
-            flush();
-            domain.reclaim();
-            index.attend(Eras::freeAll);
-            long takenBefore = space.blocksTaken();
-            long used = space.usedBytes();
-            long live = index.totals().blockBytes();
-            long entry = space.allocate(content);
-            if (entry != NONE) {
-                return entry;
-            }
-            // Scattered pieces have headers, so an entry can fail to fit by a little even with nothing left to free.
-            boolean nothingToFree = used == live && space.blocksTaken() == takenBefore;
-            if (nothingToFree || live + Chunk.blockFor(content) > usable) {
-                throw new IllegalStateException("Cannot store an entry of " + content + " bytes: the map is full of"
-                        + " data, which takes " + live + " of " + usable + " usable bytes; remove entries, or create"
-                        + " the map with a larger capacity");
-            }
-            if (lastTry) {
-                throw new IllegalStateException("Cannot store an entry of " + content + " bytes: a stalled reader is"
-                        + " holding up " + (used - live) + " bytes that await reclamation"
-                        + (Thread.currentThread().isInterrupted() ? ", and an interrupt ended the wait" : "")
-                        + "; close long-lived guards, and report quiescent states under qsbr");
-            }
-            LockSupport.parkNanos(this, PAUSE_NANOS);
+        long[] entry = {NONE};
+        boolean found = Wait.unlessInterrupted(PATIENCE_NANOS, () -> {
+            entry[0] = reclaimAndAllocate(content);
+            return entry[0] != NONE;
+        });
+        if (!found) {
+            long heldUp = space.usedBytes() - index.totals().blockBytes();
+            throw new IllegalStateException("Cannot store an entry of " + content + " bytes: a stalled reader is"
+                    + " holding up " + heldUp + " bytes that await reclamation"
+                    + (Thread.currentThread().isInterrupted() ? ", and an interrupt ended the wait" : "")
+                    + "; close long-lived guards, and report quiescent states under qsbr");
         }
+        return entry[0];
+    }
+
+    /** Returns {@code NONE} if waiting for readers may yet make room, and throws if it cannot. */
+    private long reclaimAndAllocate(int content) {
+        flush();
+        domain.reclaim();
+        index.attend(Eras::freeAll);
+        long usable = space.chunks.usableBytes();
+        long takenBefore = space.blocksTaken();
+        long used = space.usedBytes();
+        long live = index.totals().blockBytes();
+        long entry = space.allocate(content);
+        // Scattered pieces have headers, so an entry can fail to fit by a little even with nothing left to free.
+        boolean nothingToFree = used == live && space.blocksTaken() == takenBefore;
+        if (entry == NONE && (nothingToFree || live + Chunk.blockFor(content) > usable)) {
+            throw new IllegalStateException("Cannot store an entry of " + content + " bytes: the map is full of"
+                    + " data, which takes " + live + " of " + usable + " usable bytes; remove entries, or create"
+                    + " the map with a larger capacity");
+        }
+        return entry;
     }
 }

@@ -52,9 +52,9 @@ public final class Disposals {
         return listed(run);
     }
 
-    /** As {@link #begin}, for one entry that has been in no list. */
+    /** As {@link #begin}, for one entry that has been in no list. The current thread must then {@link #runAlone} it. */
     public Run beginAlone(Retired entry, long epoch) {
-        return listed(new Run(entry, epoch, Run.UNTIMED));
+        return listed(new Run(entry, epoch));
     }
 
     /**
@@ -77,7 +77,7 @@ public final class Disposals {
     /** Disposes of one object on this thread, for a container that knows it to be safe. If this throws, it has not. */
     public <T> void disposeNow(T object, Disposer<? super T> disposer) {
         Events.ReclaimPass event = Events.areOn() ? Events.beginReclaimPass() : null;
-        run(beginAlone(Entries.of(object, disposer), RetiredList.NONE));
+        runAlone(beginAlone(Entries.of(object, disposer), RetiredList.NONE));
         if (event != null) {
             try {
                 event.finish(name, 1, 0);
@@ -117,6 +117,21 @@ public final class Disposals {
         } finally {
             disposed.addAndGet(count % COUNT_EVERY);
             run.end();
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    /** Disposes of the entry of {@link #beginAlone}. Never throws. */
+    public void runAlone(Run run) {
+        watch.wake();
+        boolean interrupted = Thread.interrupted(); // As in run.
+        try {
+            interrupted |= dispose(run.takeOnly());
+        } finally {
+            disposed.incrementAndGet();
+            run.endAlone();
             if (interrupted) {
                 Thread.currentThread().interrupt();
             }

@@ -1,5 +1,7 @@
 package dev.quiesce.engine.dispose;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.quiesce.support.Retired;
 import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
@@ -16,7 +18,7 @@ public final class Run {
     private static final VarHandle THREAD = Handles.field(MethodHandles.lookup(), "thread", Thread.class);
 
     /** As the time of a batch that began without reading the clock. Whoever first asks its age supplies the time. */
-    static final long UNTIMED = Long.MIN_VALUE;
+    private static final long UNTIMED = Long.MIN_VALUE;
 
     /** The oldest stamp in the batch, and the time that goes with it. */
     final long oldestEpoch;
@@ -28,6 +30,9 @@ public final class Run {
 
     /** The entries that nobody has claimed. They only ever leave, so one that is retired again causes no ABA. */
     private volatile @Nullable Retired rest;
+
+    /** The entry of a batch of one, until its thread takes it. */
+    private @Nullable Retired only;
 
     @SuppressWarnings("unused") // Accessed through CLAIMED.
     private long claimed;
@@ -54,6 +59,15 @@ public final class Run {
         THREAD.set(this, Thread.currentThread());
     }
 
+    /** Begins a batch of one entry, on the current thread. Nobody can join it, so it needs no atomic update. */
+    Run(Retired only, long epoch) {
+        oldestEpoch = epoch;
+        since = UNTIMED;
+        first = this;
+        this.only = only;
+        THREAD.set(this, Thread.currentThread());
+    }
+
     /** Joins the batch of another run, on the current thread. */
     Run(Run other) {
         oldestEpoch = other.oldestEpoch;
@@ -73,6 +87,13 @@ public final class Run {
             }
         }
         return null;
+    }
+
+    /** Returns the entry of a batch of one. */
+    Retired takeOnly() {
+        Retired entry = requireNonNull(only);
+        only = null;
+        return entry;
     }
 
     /** Callers may race to supply the time, and either's will do. */
@@ -98,6 +119,11 @@ public final class Run {
 
     void end() {
         thread = null; // Pairs with thread(): the disposers happen-before a barrier's return.
+    }
+
+    /** As {@link #end}, for a batch of one. It needs no fence, since all who wait for such a batch poll. */
+    void endAlone() {
+        THREAD.setRelease(this, (Thread) null); // Pairs with thread(), as in end.
     }
 
     /** Returns {@code from}, or the first older run that has not ended. */

@@ -3,6 +3,7 @@ package dev.quiesce.engine.domain;
 import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.RcuDomain;
+import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.retire.Reclaimer;
 import dev.quiesce.support.Retired;
 import dev.quiesce.support.background.Chore;
@@ -45,6 +46,16 @@ final class EngineHost extends Host {
     /** Returns the type that callers know it by, so that verifying them loads neither class. */
     static Host create(AbstractDomain<?, ?> domain, DomainOptions options) {
         return new EngineHost(domain, options);
+    }
+
+    @Override
+    public <T> @Nullable Retired entryFor(T object, Disposer<? super T> disposer) {
+        try {
+            return Entries.ofObject(object, disposer, 0);
+        } catch (IllegalStateException misuse) {
+            reportRetiredTwice(misuse);
+            return null;
+        }
     }
 
     @Override

@@ -46,8 +46,10 @@ final class Inbox {
     /** The stack of {@link #pushSafe}, whose entries need no grace period. It is like {@link #late} otherwise. */
     private final AtomicReference<@Nullable Retired> safe = new AtomicReference<>();
 
-    /** The entries that no stripe counts: late and safe ones, those that never came here, and those of sealed stripes. */
+    /** The entries that no stripe counts: late and safe ones, and those of sealed stripes. */
     private final AtomicLong countedApart = new AtomicLong();
+
+    private final AtomicLong bypassed = new AtomicLong();
 
     /** A small threshold gets one stripe, which keeps the count exact. */
     Inbox(int threshold) {
@@ -106,9 +108,9 @@ final class Inbox {
         } while (!stack.compareAndSet(entry.next, entry)); // As in Stack.push.
     }
 
-    /** Counts an entry that was retired without coming here. */
+    /** Counts an entry that was retired without coming here. Calls must not overlap. */
     void countBypass() {
-        countedApart.incrementAndGet();
+        bypassed.setRelease(bypassed.getPlain() + 1); // Pairs with total(), which only needs it to be whole.
     }
 
     /** Moves everything to {@code waiting}, stamped with an epoch that begins after each entry's unlink. */
@@ -155,7 +157,7 @@ final class Inbox {
 
     /** Returns how many entries have ever been pushed. */
     long total() {
-        long total = countedApart.get();
+        long total = countedApart.get() + bypassed.get();
         for (int stripe = 0; stripe <= mask; stripe++) {
             total += stripes.get(stripe).total();
         }

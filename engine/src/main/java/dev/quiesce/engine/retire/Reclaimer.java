@@ -140,7 +140,8 @@ public final class Reclaimer {
 
     /**
      * A shortcut for {@link #accept}, where every retire is followed by a pass. If nothing else is pending and no reader
-     * is in the way, the entry skips the backlog. The caller must pass the result to {@link Disposals#run}. Never throws.
+     * is in the way, the entry skips the backlog. The caller must pass the result to {@link Disposals#runAlone}, and keep calls of this
+     * from overlapping. Never throws.
      *
      * @param hasEnded scans, and says whether the grace period of an epoch has ended
      * @return null if the entry has not been taken

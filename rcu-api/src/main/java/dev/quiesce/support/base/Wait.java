@@ -59,6 +59,16 @@ public final class Wait {
         return poll(condition, Math.max(0, nanos(timeout)));
     }
 
+    /** Waits until the condition holds, and returns false after {@code nanos} or an interrupt, whose flag it keeps. */
+    public static boolean unlessInterrupted(long nanos, BooleanSupplier condition) {
+        try {
+            return poll(condition, nanos);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return condition.getAsBoolean();
+        }
+    }
+
     /** Runs a timed wait to its end, starting it again with the time left after each interrupt. Keeps the interrupt flag. */
     public static boolean uninterruptibly(Duration timeout, Timed wait) {
         long start = System.nanoTime();

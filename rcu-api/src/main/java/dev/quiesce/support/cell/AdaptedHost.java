@@ -149,10 +149,7 @@ public final class AdaptedHost extends Host {
                 // A closing domain may still have readers, and its barrier completes when the last has left.
                 var unused = domain().barrierAsync().thenRun(() -> disposeOrLog(object, disposer));
             } else {
-                Log.errorQuietly(
-                        "An object that a container of {} owns is already retired; leave that to the container",
-                        owner(),
-                        refused);
+                reportRetiredTwice(refused);
             }
         }
     }

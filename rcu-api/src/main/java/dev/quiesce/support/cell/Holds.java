@@ -7,8 +7,9 @@ import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The state word of a {@link Cell}: everything that keeps one value open. It is also the cell's entry in its domain's
- * lists, so that handing it over needs no memory.
+ * The library's one count of holders: a state word with everything that keeps one value open. A {@link Cell} uses all of
+ * it, and the swapper, the snapshot store and the life lock use parts. It is also the value's entry in its domain's lists,
+ * so that handing it over needs no memory.
  *
  * <h2>States</h2>
  *
@@ -45,8 +46,8 @@ import org.jspecify.annotations.Nullable;
  * word afterwards, and folds them itself if it is too late. After that, every release reaches the word. A fold never
  * writes the 0, because the folding thread has a hold, or the flag {@code LINKED} or {@code GUARDED}.
  *
- * <p>The container must keep {@link #tryUnlink}, {@link #tryUnlinkIfIdle} and {@link #watch} from overlapping each other.
- * Everything else is lock-free. {@code stress/model/cell.pml} is a model of this class.
+ * <p>A container that uses {@link #tryUnlinkIfIdle} or {@link #watch} must keep those and {@link #tryUnlink} from
+ * overlapping. Everything else is lock-free. {@code stress/model/cell.pml} is a model of this class.
  */
 public abstract class Holds extends Retired {
     private static final VarHandle WORD = Handles.field(MethodHandles.lookup(), "word", long.class);
@@ -74,6 +75,7 @@ public abstract class Holds extends Retired {
         rehearsal.spread();
         rehearsal.tryHold();
         rehearsal.tryUnlink();
+        new Holds(1) {}.tryDropOnlyHold();
     }
 
     private volatile long word;
@@ -86,6 +88,12 @@ public abstract class Holds extends Retired {
     @SuppressWarnings("this-escape") // The handle only stores to the field.
     protected Holds() {
         WORD.set(this, LINKED); // Plain, because the container publishes this.
+    }
+
+    /** Creates one that begins in the held state, with so many holds: a plain count, which is never spread. */
+    @SuppressWarnings("this-escape") // As above.
+    protected Holds(int holds) {
+        WORD.set(this, holds * ONE);
     }
 
     /** Takes a hold, unless this has been unlinked. */
@@ -158,6 +166,15 @@ public abstract class Holds extends Retired {
         return spread != null && Stripes.tryAdd(spread, -1) ? STRIPED : add(-ONE);
     }
 
+    /** Gives back the only hold with no atomic update, or returns false. Nobody must be able to take one meanwhile. */
+    protected final boolean tryDropOnlyHold() {
+        if (word != ONE) { // Pairs with the other holders' releases, as the update in add does.
+            return false;
+        }
+        WORD.setRelease(this, ENDED);
+        return true;
+    }
+
     /** Moves from linked to guarded. Returns false if that has been done. */
     protected final boolean tryUnlink() {
         for (long seen = word; (seen & LINKED) != 0; seen = word) {
@@ -225,9 +242,9 @@ public abstract class Holds extends Retired {
         return Math.max(0, (word >> COUNT_SHIFT) + (spread == null ? 0 : Stripes.estimate(spread)));
     }
 
-    /** Returns whether an unlinked value has any hold. False is exact, and final. */
+    /** Returns whether it may have a hold. False is exact, and final once it is unlinked. */
     protected final boolean isHeld() {
-        return (word & ~GUARDED) != 0;
+        return (word & ~(LINKED | GUARDED | WATCHED)) != 0;
     }
 
     private boolean compareAndSet(long expected, long next) {

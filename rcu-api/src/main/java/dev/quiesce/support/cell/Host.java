@@ -11,6 +11,7 @@ import dev.quiesce.support.base.Log;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a container needs of its domain, beyond the public API. The engine has its own host, and {@link AdaptedHost} makes
@@ -48,6 +49,23 @@ public abstract class Host {
     /** Returns the domain's name as it stands in the middle of a sentence. */
     public final String owner() {
         return owner;
+    }
+
+    /**
+     * Returns an entry for an object of the user's, which the caller must go on to retire. If somebody else has retired
+     * the object, and the domain can tell, that is logged: either here, and the result is null, or in {@link #retire}.
+     */
+    public <T> @Nullable Retired entryFor(T object, Disposer<? super T> disposer) {
+        Retired entry = new Retired(object);
+        entry.disposer = disposer;
+        return entry;
+    }
+
+    protected final void reportRetiredTwice(IllegalStateException refusal) {
+        Log.errorQuietly(
+                "An object that a collection of {} owns is already retired; leave that to the collection",
+                owner,
+                refusal);
     }
 
     /**

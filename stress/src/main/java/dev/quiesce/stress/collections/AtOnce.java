@@ -1,27 +1,26 @@
 package dev.quiesce.stress.collections;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.quiesce.Disposer;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.support.Retired;
+import dev.quiesce.support.cell.Host;
 import java.util.function.LongConsumer;
 
 /** What a twin calls in place of the domain: the disposer, with no regard for readers. */
 public final class AtOnce {
     private AtOnce() {}
 
-    /** Stands in for {@link ReclamationDomain#retire(AutoCloseable)}. */
-    public static void retire(ReclamationDomain bypassed, AutoCloseable resource) throws Exception {
-        resource.close();
-    }
-
     /** Stands in for {@link ReclamationDomain#retire(Object, Disposer)}. */
     public static <T> void retire(ReclamationDomain bypassed, T node, Disposer<? super T> disposer) throws Exception {
         disposer.dispose(node);
     }
 
-    /** Stands in for {@link ReclamationDomain#retire(Object, Disposer, long)}. */
-    public static <T> void retire(ReclamationDomain bypassed, T node, Disposer<? super T> disposer, long bytes)
-            throws Exception {
-        disposer.dispose(node);
+    /** Stands in for {@link Host#retire}. */
+    @SuppressWarnings("unchecked") // The container matched the disposer to the object.
+    public static void retire(Host bypassed, Retired entry, boolean pressing) throws Exception {
+        ((Disposer<Object>) requireNonNull(entry.disposer)).dispose(requireNonNull(entry.object));
     }
 
     /** Stands in for {@link ReclamationDomain#retireHandle}. */

@@ -33,7 +33,7 @@ public final class CollectionTortures {
         Edit pooled = Edit.redirectCall("collections.NodePool.retire", "retire", AtOnce.class);
         Edit offHeap = Edit.redirectCall("collections.NodeArena.retire", "retireHandle", AtOnce.class);
         Edit discarded = Edit.redirectCall("collections.Discarder.discard", "retire", AtOnce.class);
-        Edit held = Edit.redirectCall("Ledger.retire", "retire", AtOnce.class);
+        Edit held = Edit.redirectCall("support.cell.Cell.retire", "retire", AtOnce.class);
         // The flag's volatile store is a fence on x86, so the explicit one shows only when both are gone.
         Edit flag = Edit.releaseStore("collections.Cells.close", "closed");
         Edit fence = Edit.dropCall("collections.Cells.close", "fullFence");

@@ -49,7 +49,7 @@ public final class Twins {
                 Twin.of("online", FULL, "race.qsbr", releaseStore("engine.grace.QsbrSeat.startReading", "reading"))
                         .in("ONLINE"),
                 Twin.of("close-scan", FULL, "race.close", dropCall("engine.domain.Shutdown.isDeserted", "isReading")),
-                Twin.of("life-count", FULL, "race.life-lock", unfence("lifelock.Life.tryAcquire", "getAndAdd")),
+                Twin.of("life-count", FULL, "race.life-lock", unfence("support.cell.Holds.compareAndSet", "compareAndSet")),
                 Twin.of("loan", FULL, "race.entry", unfence("engine.reader.ThreadSeat.tryBorrow", "compareAndSet"))
                         .in("LOAN"),
                 Twin.of(

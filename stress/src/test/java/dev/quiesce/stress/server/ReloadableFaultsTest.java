@@ -15,8 +15,6 @@ import dev.quiesce.Retained;
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
 import dev.quiesce.support.base.OutOfLine;
-import java.lang.reflect.Method;
-import java.time.Duration;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.IntConsumer;
@@ -31,17 +29,15 @@ class ReloadableFaultsTest {
 
     @Test
     void closeThatWaitsForARetainedSaysSoOnceAndGoesOnWaiting() throws Exception {
-        Method close = Reloadable.class.getDeclaredMethod("closeWarningAfter", Duration.class);
-        close.setAccessible(true);
         Resource value = new Resource();
         try (CapturedLog log = new CapturedLog();
                 ReclamationDomain domain =
-                        ReclamationDomain.create("rcu", DomainOptions.defaults().withName("models"));
+                        ReclamationDomain.create("rcu", DomainOptions.defaults().withName("models").withStallWarning(BRIEFLY));
                 Worker closer = new Worker("closer")) {
             Reloadable<Resource> current = Reloadable.of(domain, value);
             Worker.Step<Void> closing;
             try (Retained<Resource> held = current.retain()) {
-                closing = closer.start(() -> close.invoke(current, BRIEFLY));
+                closing = closer.start(current::close);
                 assertMentions(log.awaitOnly("Closing a Reloadable"), "models", "1 still hold", "Retained");
                 closing.assertBlocked();
                 held.get().use();

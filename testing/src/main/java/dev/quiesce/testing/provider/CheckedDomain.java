@@ -1,8 +1,6 @@
 package dev.quiesce.testing.provider;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
@@ -10,6 +8,8 @@ import dev.quiesce.DomainStats;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Retirable;
+import dev.quiesce.support.base.Log;
+import dev.quiesce.support.base.Wait;
 import dev.quiesce.support.cell.AdaptedHost;
 import dev.quiesce.support.cell.Host;
 import dev.quiesce.support.cell.Hosted;
@@ -18,18 +18,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /** The domain that {@link dev.quiesce.testing} describes. Whoever makes an object safe disposes of it. */
 final class CheckedDomain implements ReclamationDomain, Hosted {
-    /** How often a waiter looks for a thread that has died inside a guard, which nothing announces. */
-    private static final long POLL_NANOS = MILLISECONDS.toNanos(50);
-
+    private static final Duration FOR_EVER = Duration.ofNanos(Long.MAX_VALUE);
     private static final AtomicLong DOMAINS = new AtomicLong();
 
     final Ledger ledger;
@@ -119,8 +115,7 @@ final class CheckedDomain implements ReclamationDomain, Hosted {
         for (CheckedGuard guard : ledger.guards()) {
             if (guard.owner != null && !guard.owner.isAlive()) {
                 safe.addAll(ledger.close(guard));
-                LoggerFactory.getLogger(CheckedDomain.class)
-                        .warn("Thread {} died inside a guard of {}", guard.owner.getName(), name, guard.opening);
+                Log.warnQuietly("Thread {} died inside a guard of {}", guard.owner.getName(), name, guard.opening);
             }
         }
         disposals.run(safe);
@@ -130,14 +125,16 @@ final class CheckedDomain implements ReclamationDomain, Hosted {
     @Override
     public void barrier() {
         requireMayWait("barrier");
-        awaitUninterruptibly(ledger.whenPendingDisposed());
+        CompletableFuture<Void> disposed = ledger.whenPendingDisposed();
+        Wait.until(() -> isDoneAfterReclaiming(disposed));
     }
 
     @Override
     public boolean barrier(Duration timeout) throws InterruptedException {
-        long nanos = nanos(timeout);
+        requireNonNull(timeout, "timeout");
         requireMayWait("barrier");
-        return await(ledger.whenPendingDisposed(), nanos);
+        CompletableFuture<Void> disposed = ledger.whenPendingDisposed();
+        return Wait.until(() -> isDoneAfterReclaiming(disposed), timeout);
     }
 
     @Override
@@ -172,22 +169,15 @@ final class CheckedDomain implements ReclamationDomain, Hosted {
 
     @Override
     public boolean close(Duration timeout) throws InterruptedException {
-        long nanos = nanos(timeout);
+        requireNonNull(timeout, "timeout");
         beginClose();
-        long start = System.nanoTime();
-        do {
-            if (!await(ledger.whenPendingDisposed(), nanos - (System.nanoTime() - start))) {
-                return false;
-            }
-        } while (stats().pending() > 0);
-        return true;
+        return Wait.until(() -> stats().pending() == 0, timeout); // Other threads may be in disposers, and retire more.
     }
 
     @Override
     public void close() {
-        beginClose();
-        while (stats().pending() > 0) { // Other threads are in disposers, which may retire more.
-            awaitUninterruptibly(ledger.whenPendingDisposed());
+        if (!Wait.uninterruptibly(options.closeTimeout().orElse(FOR_EVER), this::close)) {
+            Log.warnQuietly("Gave up closing domain {} at its time-out, while another thread is in a disposer", name);
         }
     }
 
@@ -217,37 +207,9 @@ final class CheckedDomain implements ReclamationDomain, Hosted {
         }
     }
 
-    private void awaitUninterruptibly(CompletableFuture<Void> disposed) {
-        boolean interrupted = false;
-        while (!disposed.isDone()) {
-            try {
-                await(disposed, Long.MAX_VALUE);
-            } catch (InterruptedException interrupt) {
-                interrupted = true;
-            }
-        }
-        if (interrupted) {
-            Thread.currentThread().interrupt();
-        }
-    }
-
-    private boolean await(CompletableFuture<Void> disposed, long nanos) throws InterruptedException {
-        long start = System.nanoTime();
-        CountDownLatch done = new CountDownLatch(1);
-        var unused = disposed.thenRun(done::countDown);
-        while (true) {
-            reclaim();
-            long left = nanos - (System.nanoTime() - start);
-            if (done.await(Math.min(left, POLL_NANOS), NANOSECONDS)) {
-                return true;
-            }
-            if (left <= POLL_NANOS) {
-                return false;
-            }
-        }
-    }
-
-    private static long nanos(Duration timeout) {
-        return Math.max(0, NANOSECONDS.convert(requireNonNull(timeout, "timeout")));
+    /** Reclaiming finds a thread that has died inside a guard, which nothing announces. */
+    private boolean isDoneAfterReclaiming(CompletableFuture<Void> disposed) {
+        reclaim();
+        return disposed.isDone();
     }
 }

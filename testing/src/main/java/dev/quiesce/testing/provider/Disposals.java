@@ -1,11 +1,11 @@
 package dev.quiesce.testing.provider;
 
+import dev.quiesce.support.base.Log;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /** Runs disposers on the calling thread, one after another, so that a chain of any length needs no stack. */
 final class Disposals {
@@ -75,10 +75,9 @@ final class Disposals {
                 failureHandler.accept(failure);
                 return;
             } catch (Throwable handlerFailure) {
-                LoggerFactory.getLogger(Disposals.class)
-                        .error("The failure handler of {} failed", name, handlerFailure);
+                Log.errorQuietly("The failure handler of {} failed", name, handlerFailure);
             }
         }
-        LoggerFactory.getLogger(Disposals.class).error("A disposer of {} failed", name, failure);
+        Log.errorQuietly("A disposer of {} failed", name, failure);
     }
 }
