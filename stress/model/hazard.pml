@@ -72,19 +72,26 @@ inline addHazardsTo(set) {
 }
 
 inline confirmHazard() {
-    step;
     if
-    :: no_clock_check || !IS_BEHIND
-    :: else ->
-        catchUp();
-        if
-        :: IS_OWNER(me) -> loadIfCloses(refused, IS_CLOSING)
-        :: else -> loadIfCloses(refused, memory[READERS_GONE] && !ignores_readers_gone)
-        fi;
-        if
-        :: refused && (IS_OWNER(me) || refusal_clears_first) -> step; clearFirst()
-        :: else
-        fi
+    :: asymmetric && !no_clock_check -> step; isBehind = IS_BEHIND
+    :: else
+    fi;
+    if
+    :: isBehind -> catchUp()
+    :: else
+    fi;
+    if
+    :: isBehind || !asymmetric -> loadIfCloses(refused, IS_CLOSING)
+    :: else
+    fi;
+    isBehind = false;
+    if
+    :: refused && !IS_OWNER(me) -> step; refused = memory[READERS_GONE] && !ignores_readers_gone
+    :: else
+    fi;
+    if
+    :: refused && (IS_OWNER(me) || refusal_clears_first) -> step; clearFirst()
+    :: else
     fi
 }
 
@@ -143,19 +150,19 @@ inline setDepth(depth) {
     fi
 }
 
-/* Entry has no fence in any mode, so in full mode close need not wait for a guard until it protects something. */
+/* Entering a thread's own seat has no fence, so close need not wait for that guard until it protects something. */
 proctype guard(byte me) {
     byte epoch, first, second;
-    bool refused, isUsual;
+    bool refused, isBehind, isUsual;
     atomic {
         do
         :: if
            :: borrows -> borrow()
            :: else -> setDepth(1)
            fi;
-           confirmEntry();
+           refuseIfClosing();
            if
-           :: !refused && (asymmetric || borrows) && closes -> admit()
+           :: !refused && borrows && closes -> admit()
            :: else
            fi;
            if
@@ -185,7 +192,7 @@ proctype guard(byte me) {
 
 proctype owner(byte me) {
     byte epoch, object;
-    bool refused;
+    bool refused, isBehind;
     atomic {
         do
         :: protect(true, FIRST_PLACE(me), object);

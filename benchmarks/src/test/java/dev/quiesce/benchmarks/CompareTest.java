@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.google.gson.JsonParser;
 import dev.quiesce.benchmarks.results.Metric;
+import dev.quiesce.benchmarks.results.Numbers;
 import dev.quiesce.benchmarks.results.Point;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.ResultsJson;
@@ -124,6 +125,32 @@ class CompareTest {
         assertEquals(0, compare("--load %/out/results.json --targets"));
         assertTrue(out.toString().contains("a goal"), out.toString());
         assertTrue(Files.readString(folder.resolve("out/index.html")).contains("a goal"));
+    }
+
+    @Test
+    void aRunSaysWhatAFenceCostsAndOneSavedWithoutThatDoesNot() throws IOException {
+        Files.writeString(folder.resolve("saved.json"), ResultsJson.render(Samples.typical()));
+        assertEquals(0, compare("--load %/saved.json"));
+        assertFalse(out.toString().contains("A full fence costs"), out.toString());
+
+        assertEquals(0, compare("--preset smoke -s mapped-file -u rcu"), err.toString());
+        Double nanos =
+                ResultsJson.read(folder.resolve("out/results.json")).machine().fenceNanos();
+        assertNotNull(nanos);
+        assertTrue(out.toString().contains("A full fence costs " + Numbers.figure(nanos) + " ns"), out.toString());
+    }
+
+    @Test
+    void theFirstDomainIsTimedInAJvmOfItsOwnWithTheClassesThatItLoads() {
+        assertEquals(0, compare("--preset smoke -s first-domain -u rcu"), err.toString());
+
+        Point start = Results.points(
+                        ResultsJson.read(folder.resolve("out/results.json")).scenarios())
+                .get(0);
+        assertTrue(start.row().metrics().get("classesLoaded") > 10, start.row().toString());
+        assertTrue(
+                start.row().metrics().get("untilClosed") > start.score().value(),
+                start.row().toString());
     }
 
     @Test

@@ -21,9 +21,14 @@ public enum Mode {
         return Fences.SWEEPS_HAVE_BARRIER ? NO_FLAG : FULL;
     }
 
-    /** Returns the options that give another JVM this mode. */
+    /**
+     * Returns the options that give another JVM this mode. Leaving the flag out would not do for {@link #NO_FLAG}:
+     * jcstress loads a native library, after which the JVM counts native access as enabled. The setting "handshake"
+     * chooses just what a JVM with no flag does.
+     */
     List<String> jvmOptions() {
-        return this == NO_FLAG ? List.of() : List.of("--enable-native-access=ALL-UNNAMED", "-Dquiesce.fence=" + this);
+        return List.of(
+                "--enable-native-access=ALL-UNNAMED", "-Dquiesce.fence=" + (this == NO_FLAG ? "handshake" : this));
     }
 
     /** Returns the name that {@code stress/run} uses. */

@@ -21,6 +21,20 @@ class TablesTest {
     }
 
     @Test
+    void likeForLikePeersHaveARatioOfTheirOwnAndAreExplained() {
+        Group group = Samples.group(
+                2,
+                Samples.row("rcu", Role.OURS, 4, 0),
+                Samples.peer("in-hand", Family.SCALABLE, 2),
+                Samples.peer("looked-up", Family.LIKE_FOR_LIKE, 6));
+        String text = new Tables(Samples.run(Samples.section(false, group)), null).text();
+
+        assertTrue(
+                text.matches("(?s).*vs best like-for-like +vs best scalable.*\\brcu [^\\n]* 1\\.50x +0\\.50x.*"), text);
+        assertTrue(text.contains("must find its thread's slot on each read"), text);
+    }
+
+    @Test
     void ratiosAreTakenAgainstTheBestPeerAndTiesAreNamed() {
         assertEquals(
                 List.of("10.0x", "5.00x", "1.02x (tie)", "best peer", "0.50x"),

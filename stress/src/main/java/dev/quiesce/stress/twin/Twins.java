@@ -18,7 +18,7 @@ public final class Twins {
     private static final Edit NO_SPIN = constant("engine.reader.Doubt.dispel", 64, 0);
 
     /** EpochClock's closing bit. */
-    private static final long CLOSING = 1L << 62;
+    private static final long CLOSING = Long.MIN_VALUE;
 
     private Twins() {}
 

@@ -15,7 +15,8 @@ import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
 import dev.quiesce.engine.domain.AbstractDomain;
 import dev.quiesce.engine.fence.EpochClock;
-import dev.quiesce.engine.reader.ReaderSeat;
+import dev.quiesce.engine.reader.SeatPool;
+import dev.quiesce.engine.reader.ThreadSeat;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.rcu.Rcu;
 import dev.quiesce.snapshot.ReclaimerThread;
@@ -107,7 +108,7 @@ enum ForcedOrder {
         void play(Duration patience) {
             AbstractDomain<?, ?> domain = domainLastReadByTheDead();
             Thread live = Thread.currentThread();
-            ReaderSeat seat = requireNonNull(domain.readers().home(live));
+            ThreadSeat seat = requireNonNull(SeatPool.homeIn(domain.readers().poolCells(), live));
             Interlude.next(() -> seat.tryBorrow(live));
             domain.readers().sweep();
             assertHeldUp(domain);
