@@ -13,6 +13,10 @@
   <name>Quiesce examples</name>
   <description>Runnable, tested examples.</description>
 
+  <properties>
+    <spring-boot.version>3.5.16</spring-boot.version>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.quiesce</groupId>
@@ -88,6 +92,32 @@
       <artifactId>netty-common</artifactId>
       <version>4.2.21.Final</version>
       <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-web</artifactId>
+      <version>${spring-boot.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <!-- It would be a second SLF4J provider. -->
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-logging</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-actuator</artifactId>
+      <version>${spring-boot.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <!-- It would be a second SLF4J provider. -->
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-logging</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
   </dependencies>
 
