@@ -14,7 +14,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 
-/** Reopens an {@link Archive} while other threads read it. An argument may name a strategy but qsbr. */
+/**
+ * Reopens an {@link Archive} while other threads read it. It uses hazptr, so that a read which is stuck in I/O would keep
+ * only its own file open. An argument may name any other strategy but qsbr.
+ */
 public final class Reload {
     static final String PAGE = "index.html";
 
@@ -23,7 +26,7 @@ public final class Reload {
     public static void main(String[] args) throws IOException, InterruptedException {
         Path path = Files.createTempFile("quiesce", ".zip");
         try {
-            reloadUnderLoad(args.length == 0 ? "rcu" : args[0], writeZip(path, "contents"));
+            reloadUnderLoad(args.length == 0 ? "hazptr" : args[0], writeZip(path, "contents"));
         } finally {
             Files.delete(path);
         }

@@ -14,7 +14,6 @@ import org.junit.jupiter.api.Test;
 
 /** The code in migrating.md. */
 class MigrationManualTest {
-    private final ReclamationDomain domain = ReclamationDomain.create("checked");
     private final Connection first = new Connection("first");
     private final AtomicReference<Connection> current = new AtomicReference<>(first);
 
@@ -43,6 +42,8 @@ class MigrationManualTest {
     }
 
     // snippet: with-a-domain
+    private final ReclamationDomain domain = ReclamationDomain.create("hazptr");
+
     String send(String request) {
         try (Guard guard = domain.enter()) {
             return guard.protect(current).send(request);

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.Guard;
 import dev.quiesce.RcuDomain;
+import dev.quiesce.contract.Resource;
 import dev.quiesce.rcu.Rcu;
 import dev.quiesce.rcu.RcuObjBase;
 import java.util.ArrayList;
@@ -17,8 +18,22 @@ import org.junit.jupiter.api.Test;
 
 /** The code in rcu.md. */
 class RcuManualTest {
-    private final Connection first = new Connection("first");
-    private final AtomicReference<Connection> current = new AtomicReference<>(first);
+    private final Routes first = new Routes("first");
+    private final AtomicReference<Routes> current = new AtomicReference<>(first);
+
+    /** Stands for a table in native memory: a lookup is short, and must not follow its close. */
+    private static final class Routes extends Resource {
+        private final String gateway;
+
+        Routes(String gateway) {
+            this.gateway = gateway;
+        }
+
+        String lookUp(String address) {
+            use();
+            return address + " via " + gateway;
+        }
+    }
 
     @Test
     void writerClosesTheOldValueItselfAfterAGracePeriod() {
@@ -26,15 +41,15 @@ class RcuManualTest {
             String answer;
             // snippet: rcu-synchronize
             try (Guard guard = domain.enter()) { // A reader.
-                answer = guard.protect(current).send("ping");
+                answer = guard.protect(current).lookUp("a");
             }
 
-            Connection old = current.getAndSet(new Connection("second")); // A writer.
+            Routes old = current.getAndSet(new Routes("second")); // A writer.
             domain.synchronize();
             old.close();
             // end snippet
-            assertEquals("first answers ping", answer);
-            assertFalse(first.isOpen());
+            assertEquals("a via first", answer);
+            first.assertDisposedOnce();
         }
     }
 
@@ -44,7 +59,7 @@ class RcuManualTest {
         List<String> answers = new ArrayList<>();
         try (RcuDomain domain = Rcu.newQsbrDomain()) {
             serve(domain, requests, answers);
-            assertEquals(List.of("first answers a", "first answers b"), answers);
+            assertEquals(List.of("a via first", "b via first"), answers);
             assertTrue(domain.pollGracePeriod(domain.startGracePeriod()));
         }
     }
@@ -64,7 +79,7 @@ class RcuManualTest {
                 if (request.equals("stop")) {
                     return;
                 }
-                answers.add(current.get().send(request)); // Online, so no guard is needed.
+                answers.add(current.get().lookUp(request)); // Online, so no guard is needed.
                 domain.quiescentState();
             }
         } finally {

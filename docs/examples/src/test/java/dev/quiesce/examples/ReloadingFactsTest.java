@@ -8,11 +8,13 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.quiesce.Guard;
 import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Reloadable;
 import dev.quiesce.cache.Loader;
 import dev.quiesce.cache.ResourceCache;
+import dev.quiesce.contract.Fixture;
 import dev.quiesce.contract.Resource;
 import java.io.File;
 import java.io.IOException;
@@ -30,6 +32,8 @@ import java.util.zip.ZipFile;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The README's examples, and what reloading.md says of one strategy or one JDK. */
 class ReloadingFactsTest {
@@ -43,7 +47,7 @@ class ReloadingFactsTest {
         File oldFile = Reload.writeZip(folder.resolve("old.zip"), "old");
         File newFile = Reload.writeZip(folder.resolve("new.zip"), "new");
         // snippet: reload
-        try (ReclamationDomain domain = ReclamationDomain.create("rcu");
+        try (ReclamationDomain domain = ReclamationDomain.create("hazptr");
                 Reloadable<ZipFile> site = Reloadable.of(domain, new ZipFile(oldFile))) {
             // On any number of threads: the file stays open until read returns.
             send(site.read(zip -> bytesOf(zip, "index.html")));
@@ -59,7 +63,7 @@ class ReloadingFactsTest {
     void readmeCacheServesAFileThatIsInvalidatedThroughAnInterrupt() throws IOException {
         File file = Reload.writeZip(folder.resolve("site.zip"), "page");
         Thread.currentThread().interrupt();
-        try (ReclamationDomain domain = ReclamationDomain.create("rcu")) {
+        try (ReclamationDomain domain = ReclamationDomain.create("hazptr")) {
             // snippet: readme-cache
             Loader<File, ZipFile> open = ZipFile::new;
             var builder = ResourceCache.builder(domain, open, ZipFile::close);
@@ -72,6 +76,27 @@ class ReloadingFactsTest {
         }
         assertTrue(Thread.interrupted());
         assertEquals(List.of("page"), sent);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"hazptr, 1", "rcu, 20"})
+    void oneStuckReadKeepsOpenItsOwnValueOrEveryReplacedOne(String strategy, int stayOpen) {
+        List<Resource> replaced = new ArrayList<>();
+        try (ReclamationDomain domain = ReclamationDomain.create(strategy, Fixture.MANUAL);
+                Reloadable<Resource> current = Reloadable.of(domain, new Resource());
+                Guard stuck = domain.lease()) {
+            Resource inUse = current.get(stuck);
+            for (int reload = 0; reload < 20; reload++) {
+                replaced.add(current.read(value -> value));
+                current.set(new Resource());
+            }
+            domain.reclaim();
+            inUse.use();
+            assertEquals(
+                    stayOpen,
+                    replaced.stream().filter(value -> !value.isDisposed()).count());
+        }
+        replaced.forEach(Resource::assertDisposedOnce);
     }
 
     private void send(byte[] page) {
