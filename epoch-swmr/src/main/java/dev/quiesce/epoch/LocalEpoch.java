@@ -38,7 +38,7 @@ public final class LocalEpoch implements AutoCloseable {
         Epochs pinned = domain;
         Headroom.require(pinned);
         Pin pin = new Pin(pinned, current);
-        pin.sit(pinned.pin(seat, current), false);
+        pin.sit(pinned.pin(seat, current));
         return pin;
     }
 

@@ -41,7 +41,7 @@ final class QsbrDomain extends GraceDomain<QsbrSeat> {
 
     @Override
     protected BoundGuard enterUnowned() {
-        return new LeasedGuard(this).sit(registerOrRefuse(readers().borrow(null)), false);
+        return new LeasedGuard(this).sit(registerOrRefuse(readers().borrow(null)));
     }
 
     @Override

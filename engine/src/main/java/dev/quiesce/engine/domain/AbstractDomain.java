@@ -114,9 +114,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     @SuppressWarnings("MustBeClosedChecker") // The interface carries the annotation.
     public final Guard enter() {
         Thread current = Thread.currentThread();
-        SeatGuard guard = new SeatGuard(current, this, publishesHazards());
-        ReaderSeat atHand = tryEnter(current);
-        return guard.sit(atHand != null ? atHand : enterOutOfLine(current), atHand != null);
+        return new SeatGuard(current, this, publishesHazards()).sit(enterSeat(current));
     }
 
     private boolean publishesHazards() {
@@ -126,11 +124,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
     /** Opens a section for a guard of the current thread, and returns its seat. */
     protected final ReaderSeat enterSeat(Thread current) {
         ReaderSeat atHand = tryEnter(current);
-        return atHand != null ? atHand : enterOutOfLine(current);
-    }
-
-    private ReaderSeat enterOutOfLine(Thread current) {
-        return OutOfLine.call(ENTER_SLOWLY, this, current);
+        return atHand != null ? atHand : OutOfLine.call(ENTER_SLOWLY, this, current);
     }
 
     private @Nullable ReaderSeat tryEnter(Thread current) {
@@ -154,7 +148,7 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
 
     /** Opens a guard on a borrowed seat that has no owner. */
     protected BoundGuard enterUnowned() {
-        return new SeatGuard(Thread.currentThread(), this, publishesHazards()).sit(readers.borrowForGuard(null), false);
+        return new SeatGuard(Thread.currentThread(), this, publishesHazards()).sit(readers.borrowForGuard(null));
     }
 
     /** Returns the current thread's own seat if it is where it usually is, and makes sure of room for a guard. */

@@ -37,9 +37,6 @@ public class SeatGuard extends BoundGuard {
     @SuppressWarnings("NullAway.Init") // Set by sit, before anyone else has this guard.
     private ReaderSeat seat;
 
-    /** Whether the seat is known not to be in its pool's overflow. */
-    private boolean atHand;
-
     private boolean firstUsed;
 
     /** The seat's usual object, if this guard protects it. This is the strong reference that the seat lacks. */
@@ -59,9 +56,9 @@ public class SeatGuard extends BoundGuard {
         this.publishes = publishes;
     }
 
-    /** Takes charge of the section that this guard's thread has just opened, in its own or its home seat if at hand. */
-    public final SeatGuard sit(ReaderSeat opened, boolean wasAtHand) {
-        atHand = wasAtHand;
+    /** Takes charge of the section that this guard's thread has just opened. */
+    public final SeatGuard sit(ReaderSeat opened) {
+
         seat = opened;
         return this;
     }
@@ -189,10 +186,7 @@ public class SeatGuard extends BoundGuard {
             if (handleCellsUsed != 0) {
                 hazards.clearHandles(handleCellsUsed);
             }
-            if (atHand) {
-                hazards.exitOnlySection();
-                return;
-            }
+
         } else if (seat instanceof QsbrSeat online) {
             online.closeSection();
             return;

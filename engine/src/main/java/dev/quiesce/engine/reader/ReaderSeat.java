@@ -136,8 +136,7 @@ public abstract class ReaderSeat extends ThreadSeat {
         }
     }
 
-    /** As {@link #exit}, for a caller that knows of no other section, and that the seat is in no overflow. */
-    public final void exitOnlySection() {
+    private void exitOnlySection() {
         // Pairs with isReading() and tryBorrow(): all that the reader did happens-before what follows them.
         STATE.setRelease(this, FREE);
     }
