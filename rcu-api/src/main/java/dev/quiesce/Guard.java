@@ -47,6 +47,16 @@ public interface Guard extends AutoCloseable {
         return protectHandle(slot, () -> read.read(holder, index));
     }
 
+    /**
+     * Gives up the object and the handle that {@code slot} protects, so that a long-lived guard need not hold them up. The
+     * other slots stay as they are. It frees nothing where a guard {@linkplain ReclamationDomain#protectsAllReachable
+     * protects all that it can reach}.
+     */
+    default void clear(int slot) {
+        protect(slot, slot, unused -> null);
+        protectHandle(slot, () -> Long.MIN_VALUE); // Every long is a handle, but this one is no address or descriptor.
+    }
+
     /** Returns whether {@code domain} opened this guard. A method that takes a guard should refuse any other's. */
     boolean belongsTo(ReclamationDomain domain);
 

@@ -63,6 +63,14 @@ public interface ReclamationDomain extends AutoCloseable {
     Guard lease();
 
     /**
+     * Returns whether a guard protects all that was linked at any time since it opened, so that a reader may follow links
+     * with plain acquiring loads in place of {@code protect}. True for rcu, qsbr and epoch. The answer never changes.
+     */
+    default boolean protectsAllReachable() {
+        return false;
+    }
+
+    /**
      * Closes an unlinked resource once its last reader has left.
      *
      * @see #retire(Object, Disposer, long)

@@ -21,7 +21,8 @@ final class Strategies {
             "qsbr", new Ours("rcu-core", "dev.quiesce.rcu.provider.QsbrProvider"),
             "hazptr", new Ours("hazptr", "dev.quiesce.hazptr.provider.HazptrProvider"),
             "epoch", new Ours("epoch-swmr", "dev.quiesce.epoch.provider.EpochProvider"),
-            "checked", new Ours("testing", "dev.quiesce.testing.provider.CheckedProvider"));
+            "checked", new Ours("testing", "dev.quiesce.testing.provider.CheckedProvider"),
+            "checked-rcu", new Ours("testing", "dev.quiesce.testing.provider.CheckedRcuProvider"));
 
     /** A loader that cannot even list its providers fails for ever. */
     private static final int MOST_SKIPPED = 100;

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.quiesce.Disposer;
 import dev.quiesce.Retirable;
 import dev.quiesce.support.Retired;
+import dev.quiesce.support.RetiredHandle;
 import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -36,7 +37,7 @@ public final class Entries {
     }
 
     public static Retired ofHandle(long handle, LongConsumer disposer, long bytes) {
-        Retired entry = new Handle(handle);
+        Retired entry = new RetiredHandle(handle);
         entry.disposer = requireNonNull(disposer, "disposer");
         entry.bytes = requireSize(bytes);
         return entry;
@@ -64,7 +65,7 @@ public final class Entries {
 
     /** Returns the handle, which means something only if the entry has no object. */
     public static long handleOf(Retired entry) {
-        return entry instanceof Handle handle ? handle.value : 0;
+        return entry instanceof RetiredHandle retired ? retired.handle : 0;
     }
 
     /** Frees the entry first, because the disposer may recycle the object to a thread that retires it at once. */
@@ -84,14 +85,5 @@ public final class Entries {
     public static void free(Retired entry) {
         entry.next = null;
         DISPOSER.setRelease(entry, (Object) null); // Pairs with claimEmbedded.
-    }
-
-    private static final class Handle extends Retired {
-        final long value;
-
-        Handle(long value) {
-            super(null);
-            this.value = value;
-        }
     }
 }

@@ -121,6 +121,11 @@ public abstract class AbstractDomain<S extends ReaderSeat, C extends Scanner> ex
         return this instanceof AbstractHazardDomain;
     }
 
+    @Override
+    public final boolean protectsAllReachable() {
+        return !publishesHazards();
+    }
+
     /** Opens a section for a guard of the current thread, and returns its seat. */
     protected final ReaderSeat enterSeat(Thread current) {
         ReaderSeat atHand = tryEnter(current);

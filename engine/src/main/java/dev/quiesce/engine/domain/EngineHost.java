@@ -6,6 +6,7 @@ import dev.quiesce.RcuDomain;
 import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.retire.Reclaimer;
 import dev.quiesce.support.Retired;
+import dev.quiesce.support.RetiredHandle;
 import dev.quiesce.support.background.Chore;
 import dev.quiesce.support.cell.Host;
 import java.time.Duration;
@@ -82,6 +83,16 @@ final class EngineHost extends Host {
         } else {
             background.wake();
         }
+    }
+
+    @Override
+    public <T> void retireOrThrow(T object, Disposer<? super T> disposer, long bytes) {
+        domain().retire(object, disposer, bytes);
+    }
+
+    @Override
+    public void retireOrThrow(RetiredHandle entry) {
+        reclaimer.retire(entry, false);
     }
 
     @Override

@@ -46,6 +46,14 @@ public final class Lease implements Guard {
     }
 
     @Override
+    public void clear(int slot) {
+        synchronized (watch) {
+            guard.adopt();
+            guard.clear(slot);
+        }
+    }
+
+    @Override
     public boolean belongsTo(ReclamationDomain domain) {
         return adopting(() -> guard.belongsTo(domain));
     }

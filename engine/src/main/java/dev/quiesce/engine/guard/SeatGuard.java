@@ -151,6 +151,14 @@ public class SeatGuard extends BoundGuard {
         return Reads.handleIntoCell((HazardSeat) seat, domain, cell, holder, index, read);
     }
 
+    @Override
+    public final void clear(int slot) {
+        requireUsable(slot);
+        if (publishes) {
+            ((HazardSeat) seat).clearCell(evenCell(slot));
+        }
+    }
+
     private int useObjectCell(int cell) {
         objectCellsUsed = Math.max(objectCellsUsed, cell + 1);
         return cell;

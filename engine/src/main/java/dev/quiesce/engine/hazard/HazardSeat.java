@@ -253,6 +253,18 @@ public abstract class HazardSeat extends ReaderSeat {
         return firstVolatile() == object || (usualHeld && isUsual(object));
     }
 
+    /** Gives up the object and the handle in one even cell, if there are any. */
+    public final void clearCell(int cell) {
+        @Nullable Object[] objectCells = objects;
+        if (cell < objectCells.length) {
+            OBJECT.setRelease(objectCells, cell, (Object) null);
+        }
+        long[] handleCells = handles;
+        if (cell + 1 < handleCells.length - 2 * PAD) {
+            HANDLE.setRelease(handleCells, PAD + cell + 1, 0L);
+        }
+    }
+
     public final void clearObjects(int cellsUsed) {
         @Nullable Object[] cells = objects;
         keptInCells = 0;

@@ -50,13 +50,16 @@ final class Backlog {
      *
      * @param scan whether to look at the readers, and not just take what needs no grace period
      * @param dispose whether to dispose of them on this thread, and not leave them for {@link #disposeLeft}
+     * @param patient whether to wait for the lock, and not leave the work to a later pass
      */
-    long pass(boolean scan, boolean dispose) {
-        long oldestEpoch = scan ? stamp() : RetiredList.NONE;
+    long pass(boolean scan, boolean dispose, boolean patient) {
+        long oldestEpoch = scan ? stamp(patient) : RetiredList.NONE;
         Verdict verdict = oldestEpoch == RetiredList.NONE ? null : scanner.scan(oldestEpoch);
         long found;
         Run run;
-        lock.lock();
+        if (!lock(patient)) {
+            return 0;
+        }
         try {
             long before = safe.size();
             inbox.drainSafeTo(safe, clock);
@@ -75,8 +78,10 @@ final class Backlog {
     }
 
     /** Stamps what is in the inbox, and returns the oldest stamp that is waiting. */
-    private long stamp() {
-        lock.lock();
+    private long stamp(boolean patient) {
+        if (!lock(patient)) {
+            return RetiredList.NONE;
+        }
         try {
             inbox.drainTo(waiting, clock);
             return waiting.oldestEpoch();
@@ -174,6 +179,14 @@ final class Backlog {
 
     long safeSize() {
         return safeSize;
+    }
+
+    private boolean lock(boolean patient) {
+        if (!patient) {
+            return lock.tryLock();
+        }
+        lock.lock();
+        return true;
     }
 
     private void unlock() {

@@ -68,6 +68,11 @@ public final class Reclaimer {
 
     /** Takes an entry, or throws and leaves its object with the caller. The caller has made sure of {@link Headroom}. */
     public void retire(Retired entry) {
+        retire(entry, true);
+    }
+
+    /** As {@link #retire(Retired)}. A caller that is not {@code patient} helps only while no other pass has the lock. */
+    public void retire(Retired entry, boolean patient) {
         long bytes = entry.bytes; // Once pushed, the entry may be disposed and reused at any moment.
         int weight = thresholds.weightOf(entry);
         long fresh;
@@ -80,7 +85,7 @@ public final class Reclaimer {
         if (fresh == Inbox.REFUSED) {
             fresh = retireWhileClosing(entry);
         }
-        reclaimIfDue(fresh, weight, addBytes(bytes));
+        reclaimIfDue(fresh, weight, addBytes(bytes), patient);
     }
 
     /** Returns whether too many are now pending. */
@@ -100,7 +105,7 @@ public final class Reclaimer {
         long fresh = accept(entry, weight);
         boolean tooManyBytes = addBytes(bytes);
         if (mayHelp) {
-            reclaimIfDue(fresh, weight, pressing || tooManyBytes);
+            reclaimIfDue(fresh, weight, pressing || tooManyBytes, true);
         } else {
             wake();
         }
@@ -169,13 +174,13 @@ public final class Reclaimer {
 
     /** The second half of {@code retire}. Never throws. */
     public void reclaimIfDue(long fresh) {
-        reclaimIfDue(fresh, 1, false);
+        reclaimIfDue(fresh, 1, false, true);
     }
 
-    private void reclaimIfDue(long fresh, int weight, boolean tooManyBytes) {
+    private void reclaimIfDue(long fresh, int weight, boolean tooManyBytes, boolean patient) {
         long pending = fresh + weight * backlog.waitingSize();
         boolean due = tooManyBytes || pending > thresholds.count;
-        if (!due || !help(fresh, pending, tooManyBytes)) {
+        if (!due || !help(fresh, pending, tooManyBytes, patient)) {
             wake();
         }
     }
@@ -191,22 +196,26 @@ public final class Reclaimer {
     }
 
     /** Returns true if it has left nothing for the background to do. */
-    private boolean help(long fresh, long pending, boolean tooManyBytes) {
+    private boolean help(long fresh, long pending, boolean tooManyBytes, boolean patient) {
         long threshold = thresholds.current();
         boolean useful = fresh > threshold
                 || (tooManyBytes && scanner.mayFreeFresh())
                 || (pending > threshold && scanner.mayFreeWaiting());
-        return useful && tryPass(true);
+        return useful && tryPass(true, patient);
     }
 
     /** Makes a pass if this thread can, and never throws. Returns true if it has left nothing for the background to do. */
     public boolean tryPass(boolean scan) {
+        return tryPass(scan, true);
+    }
+
+    private boolean tryPass(boolean scan, boolean patient) {
         // A disposer that helped would recurse once for each link of a chain.
         if (disposals.isInsideDisposer() || !Headroom.fitsDisposers()) {
             return false;
         }
         try {
-            pass(scan);
+            pass(scan, patient);
             relieveExecutor();
             return !backlog.hasWork();
         } catch (RuntimeException | Error failure) {
@@ -240,8 +249,12 @@ public final class Reclaimer {
 
     /** As {@link #pass()}. Without a scan of the readers, it finds only the entries of {@link #acceptSafe}. */
     public long pass(boolean scan) {
+        return pass(scan, true);
+    }
+
+    private long pass(boolean scan, boolean patient) {
         Events.ReclaimPass event = Events.areOn() ? Events.beginReclaimPass() : null;
-        long found = backlog.pass(scan, offload == null);
+        long found = backlog.pass(scan, offload == null, patient);
         if (offload != null && backlog.safeSize() != 0) {
             offload.send(1);
         }

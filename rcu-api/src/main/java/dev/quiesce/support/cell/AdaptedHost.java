@@ -7,6 +7,7 @@ import dev.quiesce.DomainOptions;
 import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.support.Retired;
+import dev.quiesce.support.RetiredHandle;
 import dev.quiesce.support.background.Chore;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Wait;
@@ -15,6 +16,7 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.WeakHashMap;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -154,11 +156,32 @@ public final class AdaptedHost extends Host {
         }
     }
 
+    @Override
+    public <T> void retireOrThrow(T object, Disposer<? super T> disposer, long bytes) {
+        domain().retire(object, same -> runDisposer(same, disposer), bytes);
+    }
+
+    @Override
+    public void retireOrThrow(RetiredHandle entry) {
+        LongConsumer disposer = (LongConsumer) requireNonNull(entry.disposer);
+        domain().retireHandle(entry.handle, handle -> runDisposer(handle, disposer), entry.bytes);
+    }
+
+    private void runDisposer(long handle, LongConsumer disposer) {
+        ReclamationDomain outer = DISPOSING.get();
+        DISPOSING.set(domain());
+        try {
+            disposer.accept(handle);
+        } finally {
+            DISPOSING.set(outer);
+        }
+    }
+
     private void disposeOrLog(Object object, Disposer<Object> disposer) {
         disposeRefused(object, same -> runDisposer(same, disposer));
     }
 
-    private void runDisposer(Object object, Disposer<Object> disposer) throws Exception {
+    private <T> void runDisposer(T object, Disposer<? super T> disposer) throws Exception {
         ReclamationDomain outer = DISPOSING.get();
         DISPOSING.set(domain());
         try {

@@ -5,6 +5,7 @@ import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.support.Retired;
+import dev.quiesce.support.RetiredHandle;
 import dev.quiesce.support.background.Chore;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Log;
@@ -84,6 +85,12 @@ public abstract class Host {
      * the caller disposes of it, so it must hold no lock.
      */
     public abstract void dispose(Retired entry);
+
+    /** As the domain's own {@code retire}, which may refuse, but {@link #isInsideDisposer} will know the disposer. */
+    public abstract <T> void retireOrThrow(T object, Disposer<? super T> disposer, long bytes);
+
+    /** The same for a handle whose entry the caller has made. The engine then allocates nothing, and waits for no lock. */
+    public abstract void retireOrThrow(RetiredHandle entry);
 
     /** Disposes of an object that was never published, on this thread, and reports what the disposer throws. */
     public abstract <T> void disposeRefused(T object, Disposer<? super T> disposer);

@@ -1,0 +1,7 @@
+package dev.quiesce.support;
+
+/** A domain for tests. Our own structures check more under it, and tell it where a rival could cut in. */
+public interface Checking {
+    /** Names a point at which a rival could cut in, and perhaps lets one. The caller holds no lock. */
+    void step(String where);
+}
