@@ -1,4 +1,4 @@
-/** The strategy "checked", for tests of code that uses Quiesce. */
+/** The strategies "checked" and "checked-rcu", for tests of code that uses Quiesce. */
 module dev.quiesce.testing {
     requires transitive dev.quiesce;
     requires static com.google.errorprone.annotations;
@@ -7,5 +7,6 @@ module dev.quiesce.testing {
     exports dev.quiesce.testing;
 
     provides dev.quiesce.spi.ReclamationProvider with
-            dev.quiesce.testing.provider.CheckedProvider;
+            dev.quiesce.testing.provider.CheckedProvider,
+            dev.quiesce.testing.provider.CheckedRcuProvider;
 }

@@ -18,7 +18,7 @@ final class Main {
                         .build()) {
             cache.read("key", seen::add);
         }
-        if (!seen.equals(List.of(args[0], "checked", "value", "disposed"))) {
+        if (!seen.equals(List.of(args[0], "checked", "checked-rcu", "value", "disposed"))) {
             throw new AssertionError(seen);
         }
     }

@@ -20,13 +20,25 @@ import org.jspecify.annotations.Nullable;
  * });
  * }</pre>
  *
- * <p>There is a step before and after each {@code enter}, {@code lease}, {@code protect} and {@code retire}, handles
- * included, and each close of a guard, that the operation makes on its own thread. Races between two of its other
- * statements are not tried.
+ * <p>There is a step before and after each {@code enter}, {@code lease}, {@code protect}, {@code clear} and {@code retire},
+ * handles included, and each close of a guard, that the operation makes on its own thread. There is one before each use of
+ * a {@code BlockPool}'s block, and {@link #step()} adds one anywhere. Races between two other statements are not tried.
  */
 public final class Race {
+    /** An operation with more steps is taken to loop for ever. To try each of them would take hours in any case. */
+    private static final int MOST_STEPS = 100_000;
+
+    /** An operation that spins until its rival acts is one step longer in each round. This is when to test for that. */
+    private static final int ROUNDS_BEFORE_A_RUN_ALONE = 256;
+
+    private static final int NEVER = Integer.MAX_VALUE;
+
+    /** The race whose operation this thread is running. */
+    private static final ThreadLocal<@Nullable Race> RUNNING = new ThreadLocal<>();
+
     private final Thread thread = Thread.currentThread();
     private final Queue<Throwable> failures = new ConcurrentLinkedQueue<>();
+    private final Player player;
     private final ReclamationDomain domain;
     private final int rivalsStep;
 
@@ -38,7 +50,9 @@ public final class Race {
     private @Nullable Rival rival;
 
     /** The step at which the rival cut in, once it has. */
-    private @Nullable String cutIn;
+    private volatile @Nullable String cutIn;
+
+    private volatile String lastStep = "at its start";
 
     /** Sets up what is to be tested on the race's {@link #domain}, calls {@link #run} once, and checks the outcome. */
     @FunctionalInterface
@@ -54,29 +68,61 @@ public final class Race {
         void run() throws Exception;
     }
 
-    private Race(int rivalsStep) {
+    private Race(Player player, String strategy, int rivalsStep) {
+        this.player = player;
         this.rivalsStep = rivalsStep;
-        this.domain = CheckedProvider.stepped(DomainOptions.defaults().withFailureHandler(failures::add), this::step);
+        DomainOptions options = DomainOptions.defaults().withFailureHandler(failures::add);
+        this.domain = CheckedProvider.stepped(strategy, options, this::takeStep);
     }
 
     /**
-     * Plays the scenario on this thread again and again, with the rival one step later each time, and last with the
-     * rival after the operation. Each round has a new checked domain, which is closed afterwards.
+     * Plays the scenario again and again, with the rival one step later each time, and last with the rival after the
+     * operation. Each round has a new "checked" domain, which is closed afterwards. All rounds are played on one new
+     * thread, which the caller waits for, so that one which never ends can be reported.
      *
      * @throws AssertionError naming the step, if the scenario, the rival or a disposer throws, or a guard is left open;
-     *     also if the operation never used the race's domain
+     *     if the operation takes over 100,000 steps or 10 s, or the rest of a round over a minute; also if the operation
+     *     never took a step
      */
     public static void atEachStep(Scenario scenario) {
+        atEachStep("checked", scenario);
+    }
+
+    /**
+     * As {@link #atEachStep(Scenario)}, with domains of the given strategy.
+     *
+     * @throws IllegalArgumentException unless the strategy is "checked" or "checked-rcu"
+     */
+    public static void atEachStep(String strategy, Scenario scenario) {
+        requireNonNull(strategy, "strategy");
         requireNonNull(scenario, "scenario");
+        new Player().play(player -> playRounds(player, strategy, scenario));
+    }
+
+    private static void playRounds(Player player, String strategy, Scenario scenario) {
         Race race;
         int step = 0;
         do {
-            race = new Race(++step);
+            if (++step == ROUNDS_BEFORE_A_RUN_ALONE) {
+                new Race(player, strategy, NEVER).play(scenario);
+            }
+            race = new Race(player, strategy, step);
             race.play(scenario);
         } while (race.cutIn != null);
         if (step == 1) {
             throw new AssertionError("The operation took no step, so no race was tried. Build what you test on"
                     + " race.domain(), and call race.run with an operation that reads or retires");
+        }
+    }
+
+    /**
+     * Adds a step here, if this thread is running the operation of a race, and otherwise does nothing. Put one between two
+     * accesses that neither a domain nor a pool sees, such as two compare-and-sets of your own fields.
+     */
+    public static void step() {
+        Race running = RUNNING.get();
+        if (running != null) {
+            running.takeStep("at Race.step");
         }
     }
 
@@ -101,13 +147,8 @@ public final class Race {
         }
         begun = true;
         Rival other = new Rival(rival, failures::add);
-        this.rival = other;
         try {
-            try {
-                operation.run();
-            } finally {
-                this.rival = null;
-            }
+            runBeside(operation, other);
             other.finish();
         } finally {
             other.dismiss();
@@ -117,14 +158,59 @@ public final class Race {
         }
     }
 
-    private void step(String where) {
-        if (Thread.currentThread() == thread && rival != null && ++steps == rivalsStep) {
-            cutIn = where;
-            rival.cutIn();
+    private void runBeside(Action operation, Rival other) throws Exception {
+        rival = other;
+        RUNNING.set(this);
+        player.expectWithin(Player.LONGEST_OPERATION, () -> when() + ": the operation, last seen " + lastStep + ",");
+        try {
+            operation.run();
+        } finally {
+            rival = null;
+            RUNNING.remove();
+            expectEndOfRound();
         }
     }
 
+    private void expectEndOfRound() {
+        player.expectWithin(Player.LONGEST_ROUND, () -> when() + ": the scenario");
+    }
+
+    private void takeStep(String where) {
+        if (Thread.currentThread() != thread || rival == null) {
+            return;
+        }
+        lastStep = where;
+        if (++steps == rivalsStep) {
+            cutIn = where + " " + caller();
+            rival.cutIn();
+        }
+        // To throw after a call has taken effect, or instead of closing a guard, would cause failures of its own.
+        boolean mayThrow = !where.startsWith("after") && !where.endsWith("closes");
+        if (mayThrow && (player.isAbandoned() || (steps > MOST_STEPS && !rival.isRunning()))) {
+            throw new AssertionError("The operation does not end: it is " + where + " after " + MOST_STEPS + " steps");
+        }
+    }
+
+    /** Names the code that took the step: the first outside the aids themselves. */
+    private static String caller() {
+        return StackWalker.getInstance().walk(frames -> frames.filter(frame -> !isAid(frame.getClassName()))
+                .findFirst()
+                .map(frame -> "(" + frame.getFileName() + ":" + frame.getLineNumber() + ")")
+                .orElse(""));
+    }
+
+    private static boolean isAid(String type) {
+        return type.equals(Race.class.getName())
+                || type.startsWith(CheckedProvider.class.getPackageName())
+                || type.matches(".*\\.quiesce\\.(Cohort|Guard|ReclamationDomain|collections\\.BlockPool|.*support\\..*)");
+    }
+
+    private String when() {
+        return cutIn == null ? "With no rival cutting in" : "With the rival at step " + rivalsStep + ", " + cutIn;
+    }
+
     private void play(Scenario scenario) {
+        expectEndOfRound();
         try {
             scenario.play(this);
             domain.close();
@@ -136,9 +222,7 @@ public final class Race {
         }
         Throwable first = failures.poll();
         if (first != null) {
-            String when =
-                    cutIn == null ? "With no rival cutting in" : "With the rival at step " + rivalsStep + ", " + cutIn;
-            AssertionError error = new AssertionError(when + ": " + first, first);
+            AssertionError error = new AssertionError(when() + ": " + first, first);
             failures.forEach(error::addSuppressed);
             throw error;
         }

@@ -54,6 +54,10 @@ final class Rival {
         }
     }
 
+    boolean isRunning() {
+        return thread.isAlive();
+    }
+
     /** Starts the rival if it has not cut in, and waits for its end. */
     void finish() throws InterruptedException {
         if (thread.getState() == Thread.State.NEW) {

@@ -18,6 +18,10 @@
  * disposer, and any {@link dev.quiesce.Retirable}, may come from a pool: it counts as retired until its disposer begins.
  * Equal handles may stand for different things, so one may be retired twice.
  *
+ * <p>A {@code BlockPool} on such a domain throws when a freed block is used. The strategy "checked-rcu" is the same, except
+ * that a guard protects all that is retired while it is open: it is for code that relies on {@link
+ * dev.quiesce.ReclamationDomain#protectsAllReachable}.
+ *
  * <p>{@link dev.quiesce.testing.Race} runs a rival at each step of an operation.
  *
  * <p>It is slow, and its readers take a lock and run disposers, so keep it out of production.

@@ -57,10 +57,10 @@ public record Subject(
         return of(name, Role.NATIVE, null, harness);
     }
 
-    /** Returns a subject for each strategy on the class path, those of other jars included, but for "checked". */
+    /** Returns a subject for each strategy on the class path, those of other jars included, but for the checked ones. */
     public static List<Subject> strategies() {
         return ReclamationDomain.strategies().stream()
-                .filter(strategy -> !strategy.equals(NEVER_MEASURED))
+                .filter(strategy -> !strategy.equals(NEVER_MEASURED) && !strategy.equals(NEVER_MEASURED + "-rcu"))
                 .map(Subject::ours)
                 .toList();
     }

@@ -56,7 +56,7 @@ class DiagnosisTest {
     /** The checked strategy is for tests, and watches for no stalls. */
     static List<String> strategies() {
         return ReclamationDomain.strategies().stream()
-                .filter(name -> !name.equals("checked"))
+                .filter(name -> !name.startsWith("checked"))
                 .toList();
     }
 

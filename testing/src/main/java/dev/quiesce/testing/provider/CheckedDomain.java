@@ -8,6 +8,7 @@ import dev.quiesce.DomainStats;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Retirable;
+import dev.quiesce.support.Checking;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Wait;
 import dev.quiesce.support.cell.AdaptedHost;
@@ -24,7 +25,7 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The domain that {@link dev.quiesce.testing} describes. Whoever makes an object safe disposes of it. */
-final class CheckedDomain implements ReclamationDomain, Hosted {
+final class CheckedDomain implements ReclamationDomain, Hosted, Checking {
     private static final Duration FOR_EVER = Duration.ofNanos(Long.MAX_VALUE);
     private static final AtomicLong DOMAINS = new AtomicLong();
 
@@ -34,11 +35,11 @@ final class CheckedDomain implements ReclamationDomain, Hosted {
     private final Consumer<String> steps;
     private final DomainOptions options;
 
-    CheckedDomain(DomainOptions options, Consumer<String> steps) {
-        this.name = options.name().orElseGet(() -> "checked-" + DOMAINS.incrementAndGet());
+    CheckedDomain(String strategy, boolean protectsAll, DomainOptions options, Consumer<String> steps) {
+        this.name = options.name().orElseGet(() -> strategy + "-" + DOMAINS.incrementAndGet());
         this.steps = steps;
         this.options = options;
-        this.ledger = new Ledger(name);
+        this.ledger = new Ledger(name, protectsAll);
         this.disposals = new Disposals(name, ledger, options.failureHandler().orElse(null));
     }
 
@@ -48,8 +49,14 @@ final class CheckedDomain implements ReclamationDomain, Hosted {
         return new AdaptedHost(this, options.withBackgroundReclaim(false));
     }
 
-    void step(String where) {
+    @Override
+    public void step(String where) {
         steps.accept(where);
+    }
+
+    @Override
+    public boolean protectsAllReachable() {
+        return ledger.protectsAll;
     }
 
     @Override

@@ -14,7 +14,7 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A guard or lease of a {@link CheckedDomain}. It holds what {@code protect} returned, and nothing else. */
+/** A guard or lease of a {@link CheckedDomain}. Under "checked" it holds what {@code protect} returned, and nothing else. */
 final class CheckedGuard implements Guard {
     /** Null for a lease. */
     final @Nullable Thread owner;
@@ -93,6 +93,15 @@ final class CheckedGuard implements Guard {
         } while (read.getAsLong() != handle);
         domain.step("after protectHandle");
         return handle;
+    }
+
+    @Override
+    public void clear(int slot) {
+        long place = numbered(slot);
+        requireUsable();
+        domain.step("before clear");
+        hold(place, null);
+        domain.step("after clear");
     }
 
     /** What the number held goes before the second load, as it may under hazard pointers. */

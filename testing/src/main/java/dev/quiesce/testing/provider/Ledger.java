@@ -25,8 +25,17 @@ import org.jspecify.annotations.Nullable;
  * and for no later one: a reader that arrives later has found an unlinked object, which no strategy need protect. The
  * lock orders a hold and a retirement. If the hold is first the retirement counts it, and otherwise the reader's second
  * load sees the unlink.
+ *
+ * <p>Under "checked-rcu" each guard also has, from its start, one hold on {@link #EVERYTHING}, for which every retirement waits.
  */
 final class Ledger {
+    /** Stands for every object and handle. */
+    private static final Object EVERYTHING = new Object();
+
+    /** A hazard number that no guard reaches by counting its own. */
+    private static final long SLOT_OF_EVERYTHING = Long.MIN_VALUE;
+
+    final boolean protectsAll;
     private final String name;
     private final Set<CheckedGuard> guards = new LinkedHashSet<>();
     private final Map<Object, Set<Hold>> holdsByKey = new HashMap<>();
@@ -61,7 +70,8 @@ final class Ledger {
         }
     }
 
-    Ledger(String name) {
+    Ledger(String name, boolean protectsAll) {
+        this.protectsAll = protectsAll;
         this.name = name;
     }
 
@@ -70,6 +80,9 @@ final class Ledger {
             throw new IllegalStateException("Domain " + name + " is closed, and takes no new readers");
         }
         guards.add(guard);
+        if (protectsAll) {
+            hold(guard, SLOT_OF_EVERYTHING, new Hold(EVERYTHING));
+        }
     }
 
     /** Returns the open guards, oldest first. */
@@ -128,7 +141,8 @@ final class Ledger {
         if (object != null) {
             remember(object);
         }
-        for (Hold hold : holdsByKey.getOrDefault(retirement.key, Set.of())) {
+        Object key = protectsAll ? new Identity(EVERYTHING) : retirement.key;
+        for (Hold hold : holdsByKey.getOrDefault(key, Set.of())) {
             hold.heldUp.add(retirement);
             retirement.holds++;
         }

@@ -1,4 +1,4 @@
-/** The strategy "checked". Not API. */
+/** The strategies "checked" and "checked-rcu". Not API. */
 @NullMarked
 package dev.quiesce.testing.provider;
 
