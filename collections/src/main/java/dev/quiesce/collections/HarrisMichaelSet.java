@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * so a search takes linear time: it suits up to some hundreds of keys.
  *
  * <p>A removed key's node is free again only when the domain says so. So that this does not eat into the capacity, the
- * set has a reserve of further nodes. Each node takes 16 bytes of one direct buffer.
+ * set has a reserve of further nodes. Each node takes 16 bytes of a {@link BlockPool}.
  *
  * <p>Any thread may call any method, and none blocks but {@link #add}, when the reserve has run out. Each but {@link
  * #capacity} and {@link #close} throws {@link IllegalStateException} if the set is closed, and each that searches does
@@ -31,14 +31,20 @@ public final class HarrisMichaelSet implements AutoCloseable {
     /** Outlasts a reader that was merely descheduled, yet ends a wait for the caller's own guard. */
     private static final Duration PATIENCE = Duration.ofSeconds(1);
 
+    private static final int NODE_BYTES = SetCursor.NODE_WORDS * Long.BYTES;
+
+    /** Just under 2 GiB, which is far beyond any list that can be searched in useful time. */
+    private static final int MAX_NODES = Integer.MAX_VALUE / NODE_BYTES - 2;
+
     private final ReclamationDomain domain;
+    private final long head;
     private final int capacity;
 
     /** The keys present, and those being added. */
     private final AtomicInteger size = new AtomicInteger();
 
     /** Null once closed. An operation that is under way keeps the memory alive by its own reference. */
-    private volatile @Nullable NodeArena openArena;
+    private volatile @Nullable BlockPool openPool;
 
     /**
      * Creates a set for up to {@code capacity} keys, with a reserve of 8,192 nodes.
@@ -58,12 +64,15 @@ public final class HarrisMichaelSet implements AutoCloseable {
      */
     public HarrisMichaelSet(ReclamationDomain domain, int capacity, int reserve) {
         this.domain = requireNonNull(domain, "domain");
-        if (capacity < 1 || reserve < 0 || (long) capacity + reserve > NodeArena.MAX_NODES) {
+        if (capacity < 1 || reserve < 0 || (long) capacity + reserve > MAX_NODES) {
             throw new IllegalArgumentException("capacity must be 1 or more, reserve 0 or more and their sum at most "
-                    + NodeArena.MAX_NODES + ", but they were " + capacity + " and " + reserve);
+                    + MAX_NODES + ", but they were " + capacity + " and " + reserve);
         }
         this.capacity = capacity;
-        this.openArena = new NodeArena(domain, capacity + reserve);
+        BlockPool pool = new BlockPool(domain, (1L + capacity + reserve) * NODE_BYTES);
+        pool.takeAllMemory();
+        this.head = pool.allocate(SetCursor.NODE_WORDS);
+        this.openPool = pool;
     }
 
     /**
@@ -81,22 +90,22 @@ public final class HarrisMichaelSet implements AutoCloseable {
 
     private Outcome tryAdd(long key) {
         Headroom.requireForDisposers();
-        NodeArena arena = arena();
+        BlockPool pool = pool();
         try (Guard guard = domain.enter()) {
-            SetCursor cursor = new SetCursor(arena, guard);
+            SetCursor cursor = new SetCursor(pool, head, guard);
             if (cursor.seek(key)) {
                 return Outcome.PRESENT;
             }
             countNewKey(key);
-            int node = arena.allocate(guard, SetCursor.SPARE_SLOT);
-            if (node == NodeArena.NONE) {
+            long node = pool.tryAllocate(SetCursor.NODE_WORDS);
+            if (node == BlockPool.NULL) {
                 size.decrementAndGet();
                 return Outcome.NO_FREE_NODE;
             }
             while (!cursor.tryInsert(node, key)) {
                 if (cursor.seek(key)) {
                     size.decrementAndGet();
-                    arena.retire(node); // Not straight back to the free list, where it could cause ABA.
+                    pool.free(node);
                     return Outcome.PRESENT;
                 }
             }
@@ -135,9 +144,9 @@ public final class HarrisMichaelSet implements AutoCloseable {
     @CanIgnoreReturnValue
     public boolean remove(long key) {
         Headroom.requireForDisposers();
-        NodeArena arena = arena();
+        BlockPool pool = pool();
         try (Guard guard = domain.enter()) {
-            SetCursor cursor = new SetCursor(arena, guard);
+            SetCursor cursor = new SetCursor(pool, head, guard);
             while (cursor.seek(key)) {
                 if (cursor.tryRemove()) {
                     size.decrementAndGet();
@@ -150,17 +159,17 @@ public final class HarrisMichaelSet implements AutoCloseable {
 
     /** Returns whether {@code key} is present. */
     public boolean contains(long key) {
-        NodeArena arena = arena();
+        BlockPool pool = pool();
         try (Guard guard = domain.enter()) {
-            return new SetCursor(arena, guard).seek(key);
+            return new SetCursor(pool, head, guard).seek(key);
         }
     }
 
     /** Returns the least key that is at least {@code key}, if there is one. */
     public OptionalLong ceiling(long key) {
-        NodeArena arena = arena();
+        BlockPool pool = pool();
         try (Guard guard = domain.enter()) {
-            SetCursor cursor = new SetCursor(arena, guard);
+            SetCursor cursor = new SetCursor(pool, head, guard);
             cursor.seek(key);
             return cursor.atEnd() ? OptionalLong.empty() : OptionalLong.of(cursor.key());
         }
@@ -168,10 +177,10 @@ public final class HarrisMichaelSet implements AutoCloseable {
 
     /** Returns the keys in ascending order: all that were present throughout the call, and perhaps others that were. */
     public long[] toArray() {
-        NodeArena arena = arena();
+        BlockPool pool = pool();
         LongStream.Builder keys = LongStream.builder();
         try (Guard guard = domain.enter()) {
-            SetCursor cursor = new SetCursor(arena, guard);
+            SetCursor cursor = new SetCursor(pool, head, guard);
             for (cursor.seek(Long.MIN_VALUE); !cursor.atEnd(); cursor.seek(cursor.key() + 1)) {
                 keys.add(cursor.key());
                 if (cursor.key() == Long.MAX_VALUE) {
@@ -184,7 +193,7 @@ public final class HarrisMichaelSet implements AutoCloseable {
 
     /** Returns the number of keys, in constant time. It includes those that other threads are adding or removing. */
     public int size() {
-        arena();
+        pool();
         return size.get();
     }
 
@@ -199,20 +208,20 @@ public final class HarrisMichaelSet implements AutoCloseable {
     }
 
     /**
-     * Refuses further use and lets go of the buffer. Java 17 cannot free one on demand, so its memory returns at the
-     * first garbage collection after the last pending node is disposed. Never waits; may be called again.
+     * Refuses further use and lets go of the memory. Other calls may still be using it, so it returns at the first
+     * garbage collection after the last pending node is disposed. Never waits; may be called again.
      */
     @Override
     public void close() {
-        openArena = null; // Pairs with arena().
+        openPool = null; // Pairs with pool().
     }
 
-    private NodeArena arena() {
-        NodeArena arena = openArena;
-        if (arena == null) {
+    private BlockPool pool() {
+        BlockPool pool = openPool;
+        if (pool == null) {
             throw Errors.closed(HarrisMichaelSet.class);
         }
-        return arena;
+        return pool;
     }
 
     private enum Outcome {

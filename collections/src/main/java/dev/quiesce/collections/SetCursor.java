@@ -1,14 +1,11 @@
 package dev.quiesce.collections;
 
-import static dev.quiesce.collections.NodeArena.HEAD;
-import static dev.quiesce.collections.NodeArena.NONE;
-import static dev.quiesce.collections.NodeArena.isMarked;
-import static dev.quiesce.collections.NodeArena.linkTo;
-import static dev.quiesce.collections.NodeArena.marked;
-import static dev.quiesce.collections.NodeArena.target;
+import static dev.quiesce.collections.BlockPool.NULL;
+import static dev.quiesce.collections.BlockPool.blockOf;
+import static dev.quiesce.collections.BlockPool.isMarked;
+import static dev.quiesce.collections.BlockPool.withMarks;
 
 import dev.quiesce.Guard;
-import java.util.function.LongSupplier;
 
 /**
  * One operation's place in a {@link HarrisMichaelSet}: two neighbouring nodes, both protected.
@@ -20,25 +17,24 @@ import java.util.function.LongSupplier;
  *
  * <p>The two nodes take turns in slots 0 and 1, so protection never has to move from one slot to another.
  */
-final class SetCursor implements LongSupplier {
-    /** A guard slot that the cursor leaves alone. */
-    static final int SPARE_SLOT = 2;
+final class SetCursor {
+    static final int NODE_WORDS = 2;
 
-    private final NodeArena arena;
+    private static final int KEY = 0;
+    private static final int LINK = 1;
+
+    private final BlockPool pool;
+    private final long head;
     private final Guard guard;
-    private int previous = HEAD;
-    private int current = NONE;
+    private long previous;
+    private long current = NULL;
     private int currentSlot;
 
-    SetCursor(NodeArena arena, Guard guard) {
-        this.arena = arena;
+    SetCursor(BlockPool pool, long head, Guard guard) {
+        this.pool = pool;
+        this.head = head;
         this.guard = guard;
-    }
-
-    /** Reads the handle of the node after {@code previous}, for the guard to protect. */
-    @Override
-    public long getAsLong() {
-        return arena.handle(target(arena.linkVolatile(previous)));
+        this.previous = head;
     }
 
     /**
@@ -47,19 +43,20 @@ final class SetCursor implements LongSupplier {
      */
     boolean seek(long key) {
         while (true) {
-            current = NodeArena.node(guard.protectHandle(currentSlot, this));
-            if (arena.linkVolatile(previous) != linkTo(current)) {
-                previous = HEAD; // The predecessor changed or was removed, so current may be retired.
+            current = pool.protect(guard, currentSlot, previous, LINK);
+            if (isMarked(current)) {
+                previous = head; // The predecessor was removed, so current may be retired.
                 continue;
             }
-            if (current == NONE) {
+            if (current == NULL) {
                 return false;
             }
-            int link = arena.linkVolatile(current);
+            long found = key();
+            long link = pool.get(current, LINK);
             if (isMarked(link)) {
                 tryUnlink(link);
-            } else if (key() >= key) {
-                return key() == key;
+            } else if (found >= key) {
+                return found == key;
             } else {
                 previous = current;
                 currentSlot ^= 1;
@@ -68,23 +65,24 @@ final class SetCursor implements LongSupplier {
     }
 
     boolean atEnd() {
-        return current == NONE;
+        return current == NULL;
     }
 
     long key() {
-        return arena.key(current);
+        return pool.getPlain(current, KEY);
     }
 
     /** Links a new node before the current one. False means that the list changed here: seek again. */
-    boolean tryInsert(int node, long key) {
-        arena.fill(node, key, linkTo(current));
-        return arena.compareAndSetLink(previous, linkTo(current), linkTo(node));
+    boolean tryInsert(long node, long key) {
+        pool.setPlain(node, KEY, key);
+        pool.setPlain(node, LINK, current);
+        return pool.compareAndSet(previous, LINK, current, node); // Pairs with seek: publishes the words above.
     }
 
     /** Removes the current key. False means that the list changed here: seek again. */
     boolean tryRemove() {
-        int link = arena.linkVolatile(current);
-        if (isMarked(link) || !arena.compareAndSetLink(current, link, marked(link))) {
+        long link = pool.get(current, LINK);
+        if (isMarked(link) || !pool.compareAndSet(current, LINK, link, withMarks(link, 1))) {
             return false;
         }
         if (!tryUnlink(link)) {
@@ -93,10 +91,10 @@ final class SetCursor implements LongSupplier {
         return true;
     }
 
-    private boolean tryUnlink(int currentLink) {
-        boolean unlinked = arena.compareAndSetLink(previous, linkTo(current), linkTo(target(currentLink)));
+    private boolean tryUnlink(long currentLink) {
+        boolean unlinked = pool.compareAndSet(previous, LINK, current, blockOf(currentLink));
         if (unlinked) {
-            arena.retire(current);
+            pool.retire(current);
         }
         return unlinked;
     }

@@ -166,25 +166,6 @@ class HarrisMichaelSetTest {
         });
     }
 
-    @Test
-    void setsThatShareADomainDoNotHoldUpEachOthersNodes() {
-        try (Fixture fixture = new Fixture("hazptr");
-                Guard guard = fixture.domain.enter()) {
-            NodeArena mine = new NodeArena(fixture.domain, 1);
-            NodeArena other = new NodeArena(fixture.domain, 1);
-            int node = other.allocate(guard, 0);
-            assertEquals(node, mine.allocate(guard, 1));
-            assertEquals(NodeArena.NONE, mine.allocate(guard, 1));
-
-            mine.retire(node);
-            other.retire(node);
-            fixture.reclaimHard();
-
-            assertRefused("recycled", () -> mine.linkVolatile(node));
-            assertEquals(1, fixture.domain.stats().pending());
-        }
-    }
-
     @EachStrategy
     void refusesBadSizesAndUseAfterClose(Fixture fixture) {
         assertThrows(NullPointerException.class, () -> new HarrisMichaelSet(null, 1));

@@ -15,6 +15,7 @@ import dev.quiesce.collections.LincheckSubjects.SetModel;
 import dev.quiesce.collections.LincheckSubjects.SetSubject;
 import dev.quiesce.collections.LincheckSubjects.StackModel;
 import dev.quiesce.collections.LincheckSubjects.StackSubject;
+import dev.quiesce.collections.support.pool.PoolMemory;
 import java.lang.reflect.Method;
 import java.util.Arrays;
 import java.util.List;
@@ -110,9 +111,7 @@ class LinearizabilityTest {
                 .actorsAfter(1)
                 .addGuarantee(forClasses(Backoff.class.getName()).allMethods().ignore())
                 // Lincheck cannot follow a VarHandle into a buffer. It can switch threads around each access.
-                .addGuarantee(forClasses(NodeArena.class.getName())
-                        .methods("key", "linkVolatile", "compareAndSetLink", "fill", "nextFree", "setNextFree")
-                        .treatAsAtomic());
+                .addGuarantee(forClasses(PoolMemory.class.getName()).allMethods().treatAsAtomic());
     }
 
     /** The domains have checks of their own, so the interleavings are spent on the collection. */

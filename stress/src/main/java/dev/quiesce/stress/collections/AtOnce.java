@@ -2,6 +2,7 @@ package dev.quiesce.stress.collections;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.quiesce.Cohort;
 import dev.quiesce.Disposer;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.support.Retired;
@@ -23,8 +24,8 @@ public final class AtOnce {
         ((Disposer<Object>) requireNonNull(entry.disposer)).dispose(requireNonNull(entry.object));
     }
 
-    /** Stands in for {@link ReclamationDomain#retireHandle}. */
-    public static void retireHandle(ReclamationDomain bypassed, long handle, LongConsumer disposer) {
+    /** Stands in for {@link Cohort#retireHandle(long, LongConsumer, long)}. */
+    public static void retireHandle(Cohort bypassed, long handle, LongConsumer disposer, long bytes) {
         disposer.accept(handle);
     }
 }

@@ -31,7 +31,7 @@ public final class CollectionTortures {
     /** Returns the collections with their nodes recycled at once, where they should be retired, or a fence left out. */
     public static List<Twin> twins() {
         Edit pooled = Edit.redirectCall("collections.NodePool.retire", "retire", AtOnce.class);
-        Edit offHeap = Edit.redirectCall("collections.NodeArena.retire", "retireHandle", AtOnce.class);
+        Edit offHeap = Edit.redirectCall("collections.BlockPool.retire", "retireHandle", AtOnce.class);
         Edit discarded = Edit.redirectCall("collections.Discarder.discard", "retire", AtOnce.class);
         Edit held = Edit.redirectCall("support.cell.Cell.retire", "retire", AtOnce.class);
         // The flag's volatile store is a fence on x86, so the explicit one shows only when both are gone.
