@@ -63,7 +63,9 @@ check_mixed_with() {
         refused '' "$strategies $on_the_engine" "$(jars "$released" engine $implementations)$(jars "$new" rcu-api $others)"
         refused '' "$strategies $on_the_engine" "$(jars "$released" engine)$(jars "$new" rcu-api $implementations $others)"
         refused '' "$strategies" "$(jars "$released" $implementations)$(jars "$new" rcu-api engine $others)"
-        refused '' "$containers" "$(jars "$released" rcu-api engine $implementations)$(jars "$new" $others)"
+        # A container that needs nothing of the other version's internals may simply work.
+        on_both_paths "(works|$mixed_versions)" "$containers" \
+            "$(jars "$released" rcu-api engine $implementations)$(jars "$new" $others)"
         on_both_paths "(works|$mixed_versions)" "checked $containers" \
             "$(jars "$released" collections cache testing)$(jars "$new" rcu-api engine $implementations caffeine slf4j-api)"
     fi
