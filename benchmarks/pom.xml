@@ -11,11 +11,10 @@
 
   <artifactId>benchmarks</artifactId>
   <name>Quiesce benchmarks</name>
-  <description>The JMH suite, its peers and its report.</description>
+  <description>The JMH suite, its peers and its report. Installed, so that a project can compare its own structure.</description>
 
   <properties>
     <jmh.version>1.37</jmh.version>
-    <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
     <nullaway.options>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.quiesce -XepOpt:NullAway:CustomInitializerAnnotations=org.openjdk.jmh.annotations.Setup -XepOpt:NullAway:ExcludedFieldAnnotations=org.openjdk.jmh.annotations.Param,picocli.CommandLine.Spec</nullaway.options>
     <!-- That test needs Chromium; docs/benchmarks.md says how to run it. -->

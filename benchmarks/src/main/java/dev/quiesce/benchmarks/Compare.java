@@ -1,26 +1,38 @@
 package dev.quiesce.benchmarks;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.quiesce.FenceMode;
 import dev.quiesce.benchmarks.mapped.MappedFileJob;
 import dev.quiesce.benchmarks.results.Machine;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.ResultsJson;
 import dev.quiesce.benchmarks.results.UsageException;
+import dev.quiesce.benchmarks.study.Study;
 import dev.quiesce.benchmarks.suite.JmhSettings;
 import dev.quiesce.benchmarks.suite.Preset;
+import dev.quiesce.benchmarks.suite.Scenario;
 import dev.quiesce.benchmarks.suite.Selection;
+import java.io.File;
 import java.io.PrintWriter;
+import java.net.URI;
+import java.net.URLClassLoader;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
@@ -33,10 +45,12 @@ import picocli.CommandLine.Spec;
         description = "Compares the reclamation strategies with each other and with their peers, on this machine.",
         footer = {
             "",
-            "The benchmarks/compare script also takes --jdk=HOME; its default is the newest JDK installed.",
+            "The benchmarks/compare script also takes --class-path=PATH, for your own classes, and --jdk=HOME,",
+            "whose default is the newest JDK installed.",
             "Exit status: 0 if all ran, 1 if a row or the mapped-file job failed, 2 for bad input.",
             "",
             "Examples:",
+            "  compare --class-path target/classes --structure com.example.MySet",
             "  compare -s read -u rcu,hazptr,peer -t 2",
             "  compare --preset targets -s write -u rcu",
             "  compare --baseline before/results.json",
@@ -77,6 +91,17 @@ public final class Compare implements Callable<Integer> {
     private List<String> scenarios = new ArrayList<>();
 
     @Option(
+            names = "--structure",
+            split = ",",
+            paramLabel = "CLASS",
+            description = "Study a class that implements dev.quiesce.benchmarks.Structure, or one of our collections,"
+                    + " such as SkipListMap. Its parameters are keys, reads, skew, threshold, stalled and scans.")
+    private List<String> structures = new ArrayList<>();
+
+    @Option(names = "--class-path", hidden = true)
+    private @Nullable String classPath;
+
+    @Option(
             names = {"-u", "--subject"},
             split = ",",
             paramLabel = "NAME",
@@ -87,14 +112,14 @@ public final class Compare implements Callable<Integer> {
             names = {"-t", "--threads"},
             split = ",",
             paramLabel = "N",
-            description = "Thread counts for the scenarios that scale.")
+            description = "Thread counts. The run names any scenario that cannot follow them.")
     private List<Integer> threads = new ArrayList<>();
 
     @Option(
             names = {"-p", "--param"},
             paramLabel = "NAME=VALUES",
             description = "Values for a parameter, separated by commas.")
-    private Map<String, String> params = new LinkedHashMap<>();
+    private List<String> params = new ArrayList<>();
 
     @Option(
             names = "--fence",
@@ -132,7 +157,19 @@ public final class Compare implements Callable<Integer> {
 
     /** Runs the comparison and exits with its status. */
     public static void main(String[] args) {
+        shareClassPath();
         System.exit(commandLine().execute(args));
+    }
+
+    /** JMH gives each measured JVM this one's class path, which under a launcher such as Maven's exec:java lacks us. */
+    private static void shareClassPath() {
+        if (Compare.class.getClassLoader() instanceof URLClassLoader launcher) {
+            System.setProperty(
+                    "java.class.path",
+                    Stream.of(launcher.getURLs())
+                            .map(url -> Path.of(URI.create(url.toString())).toString())
+                            .collect(joining(File.pathSeparator)));
+        }
     }
 
     static CommandLine commandLine() {
@@ -152,22 +189,26 @@ public final class Compare implements Callable<Integer> {
     public Integer call() throws InterruptedException {
         PrintWriter out = spec.commandLine().getOut();
         PrintWriter progress = spec.commandLine().getErr();
+        if (classPath != null) {
+            throw new UsageException("Only the benchmarks/compare script takes --class-path; without it, use java -cp"
+                    + " benchmarks.jar" + File.pathSeparator + classPath + " " + Compare.class.getName());
+        }
         applyFence(progress);
         if (list) {
-            out.println(MappedFileJob.NAME + " *: Readers checksum a mapped file that a writer keeps remapping");
-            Scenarios.all().forEach(scenario -> out.println(scenario.summary()));
-            out.println("\n* In the default run.");
+            allowOnly("--list", "--scenario", "--structure", "--output");
+            printList(out);
             return 0;
         }
         Results saved = baseline == null ? null : ResultsJson.read(baseline);
         if (load != null) {
+            String onlyTargets = preset == Preset.TARGETS ? "--preset" : "--targets";
+            allowOnly("--load", "--baseline", "--format", "--output", "--targets", onlyTargets);
             outputs.show(ResultsJson.read(load), saved, preset, out, progress);
             return 0;
         }
-        Comparison comparison = new Comparison(
-                new Selection(preset, scenarios, subjects, threads, params, bothModes()),
-                new JmhSettings(jmhOptions),
-                file);
+        List<Scenario> known = knownScenarios();
+        Comparison comparison = new Comparison(known, selection(known), new JmhSettings(jmhOptions), file);
+        comparison.notes().forEach(note -> progress.println("compare: " + note));
         if (dryRun) {
             out.println(comparison.forecast());
             return 0;
@@ -175,6 +216,58 @@ public final class Compare implements Callable<Integer> {
         outputs.show(comparison.run(outputs, verbose, progress), saved, preset, out, progress);
         comparison.problems().forEach(problem -> progress.println("compare: " + problem));
         return comparison.problems().isEmpty() ? 0 : 1;
+    }
+
+    /** Refuses the options that would have no effect beside the first of {@code allowed}. */
+    private void allowOnly(String... allowed) {
+        for (ArgSpec given : spec.commandLine().getParseResult().matchedArgs()) {
+            String name = given instanceof OptionSpec option ? option.longestName() : "A JMH option";
+            if (!List.of(allowed).contains(name)) {
+                throw new UsageException(name + " has no effect with " + allowed[0] + "; leave one of them out");
+            }
+        }
+    }
+
+    private void printList(PrintWriter out) throws InterruptedException {
+        List<Scenario> known = knownScenarios();
+        Selection selection = selection(known);
+        List<Scenario> chosen = selection.among(known, List.of(MappedFileJob.NAME));
+        if (selection.admitsScenario(MappedFileJob.NAME)) {
+            out.println(MappedFileJob.NAME + " *: Readers checksum a mapped file that a writer keeps remapping");
+        }
+        chosen.forEach(scenario -> out.println(scenario.summary()));
+        out.println("\n* In the default run.");
+    }
+
+    /** Returns the studies that were asked for, and then the suite's own scenarios unless it is only they. */
+    private List<Scenario> knownScenarios() throws InterruptedException {
+        List<Scenario> known = new ArrayList<>();
+        for (String structure : new LinkedHashSet<>(structures)) {
+            known.add(Study.of(structure, !paramValues().containsKey("keys")));
+        }
+        if (structures.isEmpty() || !scenarios.isEmpty()) {
+            known.addAll(Scenarios.all());
+        }
+        return known;
+    }
+
+    private Selection selection(List<Scenario> known) {
+        List<String> names = new ArrayList<>(scenarios);
+        known.subList(0, Set.copyOf(structures).size()).forEach(study -> names.add(study.name()));
+        return new Selection(preset, names, subjects, threads, paramValues(), bothModes());
+    }
+
+    /** A parameter that is given twice has all the values. */
+    private Map<String, String> paramValues() {
+        Map<String, String> values = new LinkedHashMap<>();
+        for (String param : params) {
+            String[] parts = param.split("=", 2);
+            if (parts.length < 2) {
+                throw new UsageException("--param needs NAME=VALUES, but got \"" + param + "\"");
+            }
+            values.merge(parts[0], parts[1], (first, second) -> first + "," + second);
+        }
+        return values;
     }
 
     /** The flag makes a difference only where it brings the system call. */

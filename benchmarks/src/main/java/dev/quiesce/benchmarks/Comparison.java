@@ -10,6 +10,7 @@ import dev.quiesce.benchmarks.suite.FenceCost;
 import dev.quiesce.benchmarks.suite.JmhSettings;
 import dev.quiesce.benchmarks.suite.Plan;
 import dev.quiesce.benchmarks.suite.Preset;
+import dev.quiesce.benchmarks.suite.Scenario;
 import dev.quiesce.benchmarks.suite.Selection;
 import dev.quiesce.benchmarks.suite.Subject;
 import dev.quiesce.benchmarks.suite.SuiteRunner;
@@ -35,10 +36,10 @@ final class Comparison {
     private final @Nullable Path file;
     private final List<String> problems = new ArrayList<>();
 
-    Comparison(Selection selection, JmhSettings settings, @Nullable Path file) {
+    Comparison(List<Scenario> scenarios, Selection selection, JmhSettings settings, @Nullable Path file) {
         this.preset = selection.preset();
         this.settings = settings;
-        plan = new Plan(Scenarios.all(), List.of(MappedFileJob.NAME), selection, cores);
+        plan = new Plan(scenarios, List.of(MappedFileJob.NAME), selection, cores);
         mappedStrategies = Subject.strategies().stream()
                 .filter(strategy -> preset != Preset.TARGETS)
                 .filter(strategy -> selection.admitsScenario(MappedFileJob.NAME) && selection.admits(strategy))
@@ -47,7 +48,14 @@ final class Comparison {
         if (plan.rows() == 0 && mappedStrategies.isEmpty()) {
             throw new UsageException("No row matches all of those filters; --list shows what there is");
         }
+        if (file != null && mappedStrategies.isEmpty()) {
+            throw new UsageException("--file is for the mapped-file job, which would not run; add it with -s");
+        }
         this.file = file;
+    }
+
+    List<String> notes() {
+        return plan.notes();
     }
 
     String forecast() {
@@ -62,7 +70,7 @@ final class Comparison {
             // JMH refuses to run beside another JMH, lest they disturb each other's figures.
             System.setProperty("jmh.ignoreLock", "true");
         }
-        MappedFileJob job = file == null && mappedStrategies.isEmpty()
+        MappedFileJob job = mappedStrategies.isEmpty()
                 ? null
                 : new MappedFileJob(file == null ? MappedFileJob.defaultFile() : file);
         String started = Instant.now().truncatedTo(ChronoUnit.SECONDS).toString();
@@ -75,13 +83,11 @@ final class Comparison {
             SuiteRunner runner = new SuiteRunner(plan, settings, progress, verbose ? System.err : log);
             List<Section> sections = runner.run();
             outputs.write("jmh.json", runner.jmhJson());
-            if (runner.failures() > 0) {
-                problems.add(runner.failures() + " of " + plan.rows() + " rows failed");
-            }
+            problems.addAll(runner.failures());
             return new Results(
                     started,
                     machine,
-                    settings.describe(preset),
+                    settings.describe(plan),
                     Subject.strategies().stream().map(Subject::name).toList(),
                     mapped,
                     sections,

@@ -3,6 +3,7 @@ package dev.quiesce.benchmarks;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.quiesce.benchmarks.report.Report;
+import dev.quiesce.benchmarks.report.StudyAdvice;
 import dev.quiesce.benchmarks.results.Noise;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.ResultsCsv;
@@ -78,6 +79,10 @@ final class Outputs {
         if (format == Format.TABLE) {
             out.println("Report: " + directory.resolve("index.html"));
         }
+        results.scenarios().stream()
+                .flatMap(section -> StudyAdvice.of(results, section).stream())
+                .forEach(advice ->
+                        (format == Format.TABLE ? out : err).println("\n" + advice.replaceAll("\\p{Cntrl}", "?")));
     }
 
     void write(String name, String text) {

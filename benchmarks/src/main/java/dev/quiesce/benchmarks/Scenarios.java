@@ -4,6 +4,7 @@ import dev.quiesce.benchmarks.collections.CollectionScenarios;
 import dev.quiesce.benchmarks.containers.CacheScenarios;
 import dev.quiesce.benchmarks.containers.ContainerScenarios;
 import dev.quiesce.benchmarks.heap.HeapScenarios;
+import dev.quiesce.benchmarks.offheap.OffHeapScenarios;
 import dev.quiesce.benchmarks.reclamation.DisturbanceScenarios;
 import dev.quiesce.benchmarks.reclamation.ReadScenarios;
 import dev.quiesce.benchmarks.reclamation.WriteScenarios;
@@ -28,6 +29,7 @@ public final class Scenarios {
         all.addAll(ContainerScenarios.all());
         all.addAll(CacheScenarios.all());
         all.addAll(CollectionScenarios.all());
+        all.addAll(OffHeapScenarios.all());
         all.addAll(HeapScenarios.all());
         return all;
     }

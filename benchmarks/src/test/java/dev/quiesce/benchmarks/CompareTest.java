@@ -60,6 +60,24 @@ class CompareTest {
             --baseline %/empty          | is not a saved run
             --load %/absent             | no such file
             -- -wi many                 | JMH refused
+            -s write -t 4               | No chosen row of write can run with -t 4
+            -s read-virtual -t 1,2      | can run with -t 1
+            -s mapped-file -t 4         | No chosen row of mapped-file
+            -s set -p reads=101         | from 0 to 100
+            -s set -p size=0            | from 1 to
+            -s set -p size=1 -p keys=2  | two names for size
+            -s set -p skew=steep        | uniform, zipf
+            -s set -p reads             | NAME=VALUES
+            -s read --file %/empty      | would not run
+            --load %/empty -u rcu       | --subject has no effect with --load
+            --list -t 2                 | --threads has no effect with --list
+            --class-path x              | use java -cp
+            --structure no.Such         | --class-path
+            --structure java.lang.String| must implement dev.quiesce.benchmarks.Structure
+            --structure stack           | use -s stack
+            -- -psize=3                 | use --subject or --param
+            -- -r 500us                 | whole number of milliseconds
+            -- -foe false               | never stops the others
             -- -t 4                     | use --threads
             """)
     void badInputGetsOneLineAndNothingRuns(String line, String expected) throws IOException {
@@ -103,6 +121,18 @@ class CompareTest {
                 .rows()
                 .get(0);
         assertTrue(next.metrics().containsKey("updates"), "the next row still runs, and reports its gauge");
+    }
+
+    @Test
+    void anOptionThatSomeScenariosCannotFollowNamesThem() {
+        assertEquals(0, compare("--dry-run -s read,write,set,heap-trees -u rcu -t 4 -p size=3 -p size=5"));
+        assertEquals(
+                List.of(
+                        "compare: -t 4 does not apply to write",
+                        "compare: -p size=3 does not apply to read, write",
+                        "compare: -p size=5 does not apply to read, write",
+                        "compare: -s heap-trees has no row under the other options"),
+                err.toString().lines().toList());
     }
 
     @Test

@@ -1,14 +1,13 @@
 package dev.quiesce.benchmarks.collections;
 
 import dev.quiesce.FenceMode;
-import dev.quiesce.benchmarks.results.Metric;
+import dev.quiesce.benchmarks.study.Contender;
+import dev.quiesce.benchmarks.study.Study;
 import dev.quiesce.benchmarks.suite.Rival;
 import dev.quiesce.benchmarks.suite.Scenario;
-import dev.quiesce.benchmarks.suite.Subject;
 import dev.quiesce.benchmarks.suite.Target;
 import dev.quiesce.benchmarks.suite.ThreadCounts;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 
 /** The scenarios of the collections. The full preset has every mix of reads; the others have the telling ones. */
 public final class CollectionScenarios {
@@ -17,15 +16,11 @@ public final class CollectionScenarios {
     /** Returns them in the order of the report. */
     public static List<Scenario> all() {
         return List.of(
-                sequence("stack", "TreiberStack", "ConcurrentLinkedDeque"),
-                sequence("queue", "MichaelScottQueue", "ConcurrentLinkedQueue"),
-                set(),
-                map(),
-                offHeapMap());
+                sequence("stack", Contenders.STACK), sequence("queue", Contenders.QUEUE), set(), map(), skipList());
     }
 
-    private static Scenario sequence(String structure, String title, String peer) {
-        return scenario(structure, title, peer, "A write adds an element and takes one; a read peeks.")
+    private static Scenario sequence(String name, Contender contender) {
+        return scenario(name, contender, "A write adds an element and takes one; a read peeks.")
                 .param("size", "16")
                 .param("reads", "0")
                 .threads(ThreadCounts.SCALING)
@@ -35,68 +30,61 @@ public final class CollectionScenarios {
     }
 
     private static Scenario set() {
-        return scenario(
-                        "set",
-                        "HarrisMichaelSet",
-                        "ConcurrentSkipListSet",
-                        "A read looks for one of size keys, about half of which are present; a write removes it, or"
-                                + " else adds it.")
+        return keyed("set", Contenders.SET, "")
                 .param("size", "32")
                 .paramWhenFull("size", "32", "256")
-                .param("reads", "90")
-                .threads(ThreadCounts.TWO);
+                .param("reads", "90");
     }
 
     private static Scenario map() {
-        return scenario(
+        return keyed(
                         "map",
-                        "ResourceMap",
-                        "refcounted-map",
-                        "A read gets the value of one of size keys, reads a field and lets go; a write replaces the"
-                                + " value. The peer is a ConcurrentHashMap of reference-counted values.")
+                        Contenders.MAP,
+                        " A read takes a field of the value, and an insert replaces any value. The peer is a"
+                                + " ConcurrentHashMap of reference-counted values.")
                 .param("size", "1")
                 .paramWhenFull("size", "1", "1024")
                 .param("reads", "100", "90")
-                .threads(ThreadCounts.TWO)
                 .targets(undisturbed().where("size", "1").where("reads", "100").speed(5, Rival.bestPeer()));
     }
 
-    private static Scenario offHeapMap() {
-        return scenario(
-                        "off-heap-map",
-                        "OffHeapMap",
-                        "ehcache",
-                        "A read takes the first eight bytes of the 256-byte value of one of size 8-byte keys; a write"
-                                + " replaces the value. The peers are off-heap too, and the floor is on the Java heap."
-                                + " Garbage is counted in entries.")
-                .subjects(Subject.peer("ohc"), Subject.floor("ConcurrentHashMap"))
-                .param("size", "1024", "1048576")
-                .param("reads", "100", "50")
-                .stretch(5) // Beside two busy threads, the JIT needs nearly two seconds for a write.
+    private static Scenario skipList() {
+        return Study.scenario("skip-list", Contenders.SKIP_LIST, "keys")
+                .description(
+                        "Lookups, or else inserts and removes, in a map that holds half of the keys. With scans, one"
+                                + " more thread scans the whole map without a pause.")
+                .param("keys", "1000000")
+                .param("reads", "100", "0")
                 .threads(ThreadCounts.TWO)
+                .stretch(2)
+                .metrics(Study.HEAP_PER_KEY)
                 .targets(
-                        offHeap("100").speed(5, Rival.bestPeer()),
-                        offHeap("100").where("size", "1048576").within(1.5, Rival.subject("ConcurrentHashMap")),
-                        offHeap("100").allocatesNothing(),
-                        offHeap("50").speed(2, Rival.bestPeer()));
+                        largeSkipList().where("reads", "100").speed(1.5, Rival.bestPeer()),
+                        largeSkipList().where("reads", "0").speed(1.2, Rival.bestPeer()),
+                        largeSkipList().on(Study.HEAP_PER_KEY).below(1),
+                        largeSkipList().allocatesNothing())
+                .alsoWithoutFlag("rcu");
     }
 
-    private static Target offHeap(String reads) {
-        return Target.of("rcu", "hazptr").where("stalled", "false").where("reads", reads);
+    private static Target largeSkipList() {
+        return Target.inBothModes("rcu").in(FenceMode.FULL).atThreads(2).where("keys", "1000000");
     }
 
-    private static Scenario scenario(String structure, String title, String peer, String operations) {
-        return new Scenario(structure, title, CollectionBenchmark.class, "operate")
-                .description(operations + " A stalled reader holds one guard after another for "
-                        + CollectionBenchmark.STALL.toMillis()
-                        + " ms each; the peer has nothing that it could hold up.")
-                .subjects(Subject.strategies())
-                .subjects(Subject.peer(peer))
-                .param("structure", structure)
-                .param("stalled", "false", "true")
-                .paramWhenFull("reads", "0", "50", "90", "100")
-                .throughputPer(TimeUnit.MICROSECONDS)
-                .metrics(Metric.ALLOCATED, Metric.PEAK_GARBAGE);
+    private static Scenario keyed(String name, Contender contender, String more) {
+        return scenario(
+                        name,
+                        contender,
+                        "A read looks for one of size keys, about half of which are present; a write inserts or removes"
+                                + " one." + more)
+                .param("threshold", "1024")
+                .threads(ThreadCounts.TWO);
+    }
+
+    private static Scenario scenario(String name, Contender contender, String operations) {
+        return Study.scenario(name, contender, "size")
+                .description(operations + Study.STALLS)
+                .param("structure", name)
+                .param("stalled", "false", "true");
     }
 
     private static Target undisturbed() {

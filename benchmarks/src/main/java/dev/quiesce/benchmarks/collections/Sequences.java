@@ -1,53 +1,55 @@
 package dev.quiesce.benchmarks.collections;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.benchmarks.Structure;
 import dev.quiesce.collections.TreiberStack;
 import java.util.Collections;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** Stacks and queues. A read peeks, and a write adds one element and takes one. */
-final class Sequences {
+/** Stacks and queues, which have no keys. A lookup peeks, and either kind of write adds one element and takes one. */
+record Sequences(Consumer<Integer> add, Supplier<@Nullable Integer> peek, Supplier<@Nullable Integer> take)
+        implements Structure {
     private static final Integer ELEMENT = 1;
 
-    private Sequences() {}
-
-    static Workload stack(ReclamationDomain domain, int size) {
+    static Structure stack(ReclamationDomain domain, int size) {
         TreiberStack<Integer> stack = new TreiberStack<>(domain);
         Collections.nCopies(size, ELEMENT).forEach(stack::push);
-        return new Workload() {
-            @Override
-            public int read(int key) {
-                return requireNonNull(stack.peek());
-            }
-
-            @Override
-            public int write(int key) {
-                stack.push(ELEMENT);
-                return requireNonNull(stack.pop());
-            }
-        };
+        return new Sequences(stack::push, stack::peek, stack::pop);
     }
 
-    static Workload jdkStack(int size) {
+    static Structure jdkStack(int size) {
         return queue(Collections.asLifoQueue(new ConcurrentLinkedDeque<>()), size);
     }
 
-    static Workload queue(Queue<Integer> queue, int size) {
+    static Structure queue(Queue<Integer> queue, int size) {
         queue.addAll(Collections.nCopies(size, ELEMENT));
-        return new Workload() {
-            @Override
-            public int read(int key) {
-                return requireNonNull(queue.peek());
-            }
+        return new Sequences(queue::offer, queue::peek, queue::poll);
+    }
 
-            @Override
-            public int write(int key) {
-                queue.offer(ELEMENT);
-                return requireNonNull(queue.poll());
-            }
-        };
+    @Override
+    public boolean contains(long key) {
+        return found(peek.get());
+    }
+
+    @Override
+    public boolean insert(long key) {
+        add.accept(ELEMENT);
+        return found(take.get());
+    }
+
+    @Override
+    public boolean remove(long key) {
+        return insert(key);
+    }
+
+    private static boolean found(@Nullable Integer element) {
+        if (element == null) {
+            throw new IllegalStateException("Elements were lost: it is empty, though more were added than taken");
+        }
+        return true;
     }
 }

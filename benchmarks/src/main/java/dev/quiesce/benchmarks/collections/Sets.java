@@ -1,47 +1,45 @@
 package dev.quiesce.benchmarks.collections;
 
+import dev.quiesce.ReclamationDomain;
+import dev.quiesce.benchmarks.Structure;
 import dev.quiesce.collections.HarrisMichaelSet;
 import java.util.Set;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ConcurrentSkipListSet;
-import java.util.stream.LongStream;
 
-/** Ordered sets that hold about half of their keys. A write removes its key, or adds it if it was absent. */
+/** The sorted collections. */
 final class Sets {
+    /** Enough to ride out two stalls without making {@code add} wait. */
+    private static final int RESERVE_FOR_STALLS = 1 << 22;
+
+    private static final Long ABSENT = -1L;
+
     private Sets() {}
 
-    static Workload set(HarrisMichaelSet set, int keys) {
-        evenKeys(keys).forEach(set::add);
-        return new Workload() {
-            @Override
-            public int read(int key) {
-                return set.contains(key) ? 1 : 0;
-            }
+    /** The capacity is ample, because keys that racing threads are adding or removing count against it. */
+    static Structure list(ReclamationDomain domain, int keys) {
+        HarrisMichaelSet set = new HarrisMichaelSet(domain, keys + 1024, RESERVE_FOR_STALLS);
+        return new Adapter(set::contains, set::add, set::remove);
+    }
 
+    /** Boxing a key costs less than fetching a box that was made in advance, which would miss the cache. */
+    static Structure jdkMap() {
+        ConcurrentSkipListMap<Long, Long> map = new ConcurrentSkipListMap<>();
+        return new Adapter(
+                key -> map.getOrDefault(key, ABSENT) == key,
+                key -> map.putIfAbsent(key, key) == null,
+                key -> map.remove(key) != null) {
             @Override
-            public int write(int key) {
-                return set.remove(key) || set.add(key) ? 1 : 0;
+            public long scan(long from, long to) {
+                long[] found = {0};
+                map.subMap(from, true, to, true).forEach((key, value) -> found[0] += key.equals(value) ? 1 : 0);
+                return found[0];
             }
         };
     }
 
-    static Workload jdkSet(int keys) {
-        Long[] boxed = LongStream.range(0, keys).boxed().toArray(Long[]::new); // Spares the peer any boxing.
+    static Structure jdk() {
         Set<Long> set = new ConcurrentSkipListSet<>();
-        evenKeys(keys).forEach(key -> set.add(boxed[(int) key]));
-        return new Workload() {
-            @Override
-            public int read(int key) {
-                return set.contains(boxed[key]) ? 1 : 0;
-            }
-
-            @Override
-            public int write(int key) {
-                return set.remove(boxed[key]) || set.add(boxed[key]) ? 1 : 0;
-            }
-        };
-    }
-
-    private static LongStream evenKeys(int keys) {
-        return LongStream.range(0, keys).filter(key -> key % 2 == 0);
+        return new Adapter(set::contains, set::add, set::remove);
     }
 }

@@ -3,6 +3,7 @@ package dev.quiesce.benchmarks.reclamation;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.subjects.Cells;
 import dev.quiesce.benchmarks.subjects.Cells.Trait;
+import dev.quiesce.benchmarks.suite.Rate;
 import dev.quiesce.benchmarks.suite.Scenario;
 import dev.quiesce.benchmarks.suite.Subject;
 import dev.quiesce.benchmarks.suite.Target;

@@ -9,6 +9,7 @@ import dev.quiesce.benchmarks.subjects.Payload;
 import dev.quiesce.benchmarks.subjects.Reader;
 import dev.quiesce.benchmarks.suite.Background;
 import dev.quiesce.benchmarks.suite.Gauges;
+import dev.quiesce.benchmarks.suite.Rate;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;

@@ -3,6 +3,7 @@ package dev.quiesce.benchmarks.reclamation;
 import dev.quiesce.benchmarks.subjects.Payload;
 import dev.quiesce.benchmarks.subjects.Reader;
 import dev.quiesce.benchmarks.suite.Background;
+import dev.quiesce.benchmarks.suite.Rate;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;

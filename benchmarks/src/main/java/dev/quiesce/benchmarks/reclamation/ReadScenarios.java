@@ -5,6 +5,7 @@ import dev.quiesce.benchmarks.results.Family;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.subjects.Cells;
 import dev.quiesce.benchmarks.subjects.Cells.Trait;
+import dev.quiesce.benchmarks.suite.Rate;
 import dev.quiesce.benchmarks.suite.Rival;
 import dev.quiesce.benchmarks.suite.Scenario;
 import dev.quiesce.benchmarks.suite.Subject;
@@ -123,7 +124,7 @@ public final class ReadScenarios {
                 .subjects(Cells.with(Trait.GENERAL))
                 .subjects(Subject.ours("storage"), Subject.ours("weakref"))
                 .alsoWithoutFlag("rcu", "hazptr", "epoch")
-                .threads(ThreadCounts.TWO)
+                .threads(ThreadCounts.EXACTLY_TWO) // They never yield, so a third would never get a carrier.
                 .needsJdk(21)
                 .jvmArgs("-Djmh.executor=VIRTUAL", "-Djdk.virtualThreadScheduler.parallelism=2")
                 .metrics(Metric.ALLOCATED)

@@ -4,6 +4,7 @@ import dev.quiesce.benchmarks.subjects.Cell;
 import dev.quiesce.benchmarks.subjects.Payload;
 import dev.quiesce.benchmarks.subjects.Reader;
 import dev.quiesce.benchmarks.suite.Background;
+import dev.quiesce.benchmarks.suite.Rate;
 import java.util.Locale;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;

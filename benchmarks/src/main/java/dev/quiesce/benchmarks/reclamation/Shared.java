@@ -4,6 +4,7 @@ import dev.quiesce.benchmarks.subjects.Cell;
 import dev.quiesce.benchmarks.subjects.Cells;
 import dev.quiesce.benchmarks.subjects.Payload;
 import dev.quiesce.benchmarks.suite.Background;
+import dev.quiesce.benchmarks.suite.Rate;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;

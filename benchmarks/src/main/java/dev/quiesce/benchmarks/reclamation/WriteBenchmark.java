@@ -2,6 +2,7 @@ package dev.quiesce.benchmarks.reclamation;
 
 import dev.quiesce.benchmarks.subjects.Payload;
 import dev.quiesce.benchmarks.suite.Background;
+import dev.quiesce.benchmarks.suite.Rate;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;

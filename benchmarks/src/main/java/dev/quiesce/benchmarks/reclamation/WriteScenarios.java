@@ -4,6 +4,7 @@ import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.results.Role;
 import dev.quiesce.benchmarks.subjects.Cells;
 import dev.quiesce.benchmarks.subjects.Cells.Trait;
+import dev.quiesce.benchmarks.suite.Rate;
 import dev.quiesce.benchmarks.suite.Rival;
 import dev.quiesce.benchmarks.suite.Scenario;
 import dev.quiesce.benchmarks.suite.Subject;

@@ -4,12 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.google.gson.Gson;
+import dev.quiesce.benchmarks.results.Group;
 import dev.quiesce.benchmarks.results.Machine;
 import dev.quiesce.benchmarks.results.Noise;
 import dev.quiesce.benchmarks.results.Point;
 import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.Row;
 import dev.quiesce.benchmarks.results.Section;
+import dev.quiesce.benchmarks.results.Sweeps;
 import dev.quiesce.benchmarks.results.Table;
 import dev.quiesce.benchmarks.results.Tables;
 import java.io.IOException;
@@ -44,7 +46,17 @@ public final class Report {
             List<Chapter> scenarios) {}
 
     private record Chapter(
-            String name, String title, String description, String unit, boolean higherIsBetter, List<Panel> panels) {}
+            String name,
+            String title,
+            String description,
+            String unit,
+            boolean higherIsBetter,
+            List<Panel> panels,
+            String advice,
+            List<Sweep> sweeps) {}
+
+    /** A line through a study: the values of one condition, and the index of the panel for each. */
+    private record Sweep(String axis, List<String> values, List<Integer> panels) {}
 
     /** The points are in the order of the table's rows. */
     private record Panel(String label, boolean oversubscribed, Table table, List<Row> points) {}
@@ -63,7 +75,7 @@ public final class Report {
                 tables.mappedFile(),
                 tables.targets(),
                 results.scenarios().stream()
-                        .map(section -> chapter(section, tables))
+                        .map(section -> chapter(results, section, tables))
                         .toList());
         Map<String, String> parts = Map.of(
                 "style", resource("report.css"),
@@ -76,7 +88,7 @@ public final class Report {
                 .replaceAll(slot -> Matcher.quoteReplacement(requireNonNull(parts.get(slot.group(1)))));
     }
 
-    private static Chapter chapter(Section section, Tables tables) {
+    private static Chapter chapter(Results results, Section section, Tables tables) {
         List<Panel> panels = section.groups().stream()
                 .map(group -> new Panel(
                         group.label(),
@@ -90,7 +102,19 @@ public final class Report {
                 section.description(),
                 section.unit(),
                 section.higherIsBetter(),
-                panels);
+                panels,
+                StudyAdvice.of(results, section).orElse(""),
+                Sweeps.of(section).stream()
+                        .flatMap(study -> Sweeps.AXES.stream().map(axis -> sweep(study, axis)))
+                        .toList());
+    }
+
+    private static Sweep sweep(Sweeps study, String axis) {
+        List<Group> groups = study.along(axis);
+        return new Sweep(
+                axis,
+                groups.stream().map(group -> Sweeps.value(group, axis)).toList(),
+                groups.stream().map(study.section().groups()::indexOf).toList());
     }
 
     private static String resource(String name) {

@@ -26,6 +26,9 @@ public record Row(
     /** Ends the subject of a row whose JVM had no native access. An older reader takes it for one more subject. */
     public static final String NO_FLAG = "/no-flag";
 
+    /** Begins the reason of a row that threw or gave a wrong answer. */
+    public static final String FAILED = "failed";
+
     public Row {
         requireNonNull(subject, "a row has no subject");
         requireNonNull(role, "a row has no known role");

@@ -82,6 +82,13 @@ public final class Tables {
         if (rows.stream().anyMatch(row -> row.family() == Family.RETRYING)) {
             legend.add("A retrying peer closes the resource under its reader, so no ratio is taken against it.");
         }
+        if (Results.points(results.scenarios()).stream()
+                .anyMatch(point -> point.metric(Metric.PEAK_GARBAGE.name()).isPresent()
+                        && results.strategies().contains(point.row().subject())
+                        && !point.group().params().getOrDefault("threshold", "").matches("\\d+"))) {
+            legend.add("Where no threshold is given as a number, each strategy has its own: 64 objects for epoch, and"
+                    + " 1,024 for the rest or about 60 if they are closeable. Their garbage differs by that alone.");
+        }
         return legend;
     }
 
@@ -113,6 +120,9 @@ public final class Tables {
             columns.put(">vs best peer", Point::ratioToBestPeer);
         }
         for (Metric metric : section.metrics()) {
+            if (ranking.stream().allMatch(point -> point.metric(metric.name()).isEmpty())) {
+                continue;
+            }
             columns.put(
                     ">" + metric.heading(),
                     point -> point.metric(metric.name())

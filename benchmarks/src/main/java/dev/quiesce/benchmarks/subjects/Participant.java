@@ -10,8 +10,8 @@ public final class Participant extends Counter implements AutoCloseable {
 
     private final @Nullable RcuDomain registered;
 
-    /** Registers the calling thread, if {@code domain} needs that. */
-    public Participant(ReclamationDomain domain) {
+    /** Registers the calling thread, if there is a domain and it needs that. */
+    public Participant(@Nullable ReclamationDomain domain) {
         registered = domain instanceof RcuDomain rcu && rcu.registerThreadNeeded() ? rcu : null;
         if (registered != null) {
             registered.registerThread();

@@ -1,6 +1,7 @@
 package dev.quiesce.benchmarks.suite;
 
 import dev.quiesce.benchmarks.results.Metric;
+import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -38,13 +39,26 @@ public final class Gauges {
 
     /** Records {@code gauge} every few milliseconds, until the thread that is returned is closed. */
     public static Background watch(Metric metric, LongSupplier gauge) {
-        return Background.every(Duration.ofNanos(POLL_NANOS), () -> record((double) gauge.getAsLong(), metric));
+        return watch(gauge, metric);
+    }
+
+    /** As {@link #watch(Metric, LongSupplier)}, for several figures of one gauge. */
+    public static Background watch(LongSupplier gauge, Metric... metrics) {
+        return Background.every(Duration.ofNanos(POLL_NANOS), () -> record((double) gauge.getAsLong(), metrics));
+    }
+
+    /** Collects garbage, and returns what is left on the Java heap. */
+    public static long liveHeapBytes() {
+        System.gc();
+        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
     }
 
     static synchronized Map<Metric, Double> figures() {
         Map<Metric, Double> figures = new HashMap<>(LATEST);
         LATEST.clear();
-        VALUES.forEach((metric, values) -> figures.put(metric, values.getPercentile(metric.percentile())));
+        VALUES.forEach((metric, values) -> figures.put(
+                metric,
+                metric.percentile() == Metric.MEAN ? values.getMean() : values.getPercentile(metric.percentile())));
         return figures;
     }
 

@@ -5,7 +5,9 @@ import dev.quiesce.benchmarks.results.Machine;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.results.UsageException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import org.openjdk.jmh.profile.GCProfiler;
@@ -42,8 +44,11 @@ public final class JmhSettings {
         }
         refuseIf(
                 !user.getIncludes().isEmpty() || !user.getExcludes().isEmpty(), "benchmark patterns", "use --scenario");
-        refuseIf(user.getThreads().hasValue(), "-t", "use --threads");
-        refuseIf(arguments.contains("-p"), "-p", "use --subject or --param");
+        refuseIf(user.getThreads().hasValue() || user.getThreadGroups().hasValue(), "-t or -tg", "use --threads");
+        refuseIf(
+                arguments.stream().anyMatch(word -> word.matches("--?p(|.*=.*)") && !word.matches("--?prof=.*")),
+                "-p",
+                "use --subject or --param");
         refuseIf(user.getJvm().hasValue(), "-jvm", "use --jdk, or start the jar with that JDK");
         refuseIf(String.join(" ", arguments).contains("quiesce.fence"), "quiesce.fence", "use --fence");
         refuseIf(
@@ -56,18 +61,39 @@ public final class JmhSettings {
                 !user.getBenchModes().isEmpty() || user.getTimeUnit().hasValue(),
                 "-bm or -tu",
                 "each scenario sets its own");
+        refuseIf(!user.shouldFailOnError().orElse(true), "-foe false", "a row that fails never stops the others");
+        refuseIf(
+                user.shouldHelp()
+                        || user.shouldList()
+                        || user.shouldListWithParams()
+                        || user.shouldListProfilers()
+                        || user.shouldListResultFormats(),
+                "-h or a listing",
+                "use --list, or run org.openjdk.jmh.Main from the jar");
+        refuseIf(
+                !user.getWarmupIncludes().isEmpty() || user.getWarmupMode().hasValue(),
+                "-wm or -wmb",
+                "each row warms up alone");
+        long nanos = user.getMeasurementTime().orElse(TimeValue.seconds(1)).convertTo(TimeUnit.NANOSECONDS);
+        refuseIf(nanos == 0 || nanos % 1_000_000 != 0, "that -r", "give a whole number of milliseconds");
     }
 
     /** Returns the method in words, for the results. */
-    public String describe(Preset preset) {
-        return "Preset " + preset + ": " + overridden(preset.timing).describe()
+    public String describe(Plan plan) {
+        Preset preset = plan.preset;
+        List<Timing> timings = plan.heats.stream()
+                .map(heat -> timing(heat.scenario(), preset))
+                .distinct()
+                .toList();
+        return "Preset " + preset + ": " + (timings.size() == 1 ? timings.get(0) : overridden(preset.timing)).describe()
+                + (timings.size() > 1 ? ", or longer where a scenario needs it" : "")
                 + (arguments.isEmpty() ? "" : "; JMH options: " + String.join(" ", arguments))
                 + (preset == Preset.SMOKE ? "; these figures mean nothing" : "");
     }
 
     Timing timing(Scenario scenario, Preset preset) {
         boolean brief = preset.timing.equals(Preset.QUICK.timing);
-        return overridden(preset.timing.stretched(brief ? scenario.stretch : 1));
+        return overridden(brief ? preset.timing.stretched(scenario.stretch, scenario.warmupStretch) : preset.timing);
     }
 
     VerboseMode verbosity() {
@@ -93,7 +119,9 @@ public final class JmhSettings {
                 .jvmArgs(jvmArgs(scenario, subject).toArray(String[]::new))
                 .shouldFailOnError(true)
                 .addProfiler(ForkProfiler.class);
-        heat.params().forEach(options::param);
+        Map<String, String> fields = new HashMap<>(scenario.fixed);
+        heat.params().forEach((param, value) -> fields.put(scenario.fieldOf(param), value));
+        fields.forEach(options::param);
         boolean userAddedGc = user.getProfilers().stream()
                 .anyMatch(profiler -> profiler.getKlass().equals("gc"));
         if (scenario.metrics.contains(Metric.ALLOCATED) && !userAddedGc) {

@@ -7,16 +7,25 @@ import dev.quiesce.benchmarks.results.Group;
 import dev.quiesce.benchmarks.results.Row;
 import dev.quiesce.benchmarks.results.UsageException;
 import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** The rows that a {@link Selection} comes to on this machine. */
 public final class Plan {
+    /** The thread count is combined like a parameter, under a name that no field can have. */
+    private static final String THREADS = "-t";
+
     final List<Heat> heats;
     final Preset preset;
+    private final List<String> notes = new ArrayList<>();
 
     /** Subjects that run under the same conditions. */
     record Heat(
@@ -43,17 +52,13 @@ public final class Plan {
      * Works out the rows.
      *
      * @param otherJobs valid scenario names that the caller runs itself, under each strategy
-     * @throws UsageException if the selection names something that does not exist
+     * @throws UsageException if the selection names something that does not exist, or a value that no row would have
      */
     public Plan(List<Scenario> all, List<String> otherJobs, Selection selection, int cores) {
         preset = selection.preset();
-        List<Scenario> chosen = all.stream()
-                .filter(scenario -> selection.isDefaultRun() ? scenario.quick : selection.admitsScenario(scenario.name))
+        List<Scenario> chosen = selection.among(all, otherJobs).stream()
+                .filter(scenario -> scenario.quick || !selection.isDefaultRun())
                 .toList();
-        Selection.requireKnown(
-                "scenario",
-                selection.scenarios(),
-                Stream.concat(otherJobs.stream(), all.stream().map(scenario -> scenario.name)));
         List<Subject> subjects = new ArrayList<>(
                 otherJobs.stream().anyMatch(selection::admitsScenario) ? Subject.strategies() : List.of());
         chosen.forEach(scenario -> subjects.addAll(scenario.subjects));
@@ -68,7 +73,7 @@ public final class Plan {
                 .distinct()
                 .toList();
         for (String param : selection.params().keySet()) {
-            if (!params.contains(param)) {
+            if (chosen.stream().allMatch(scenario -> scenario.paramCalled(param).isEmpty())) {
                 throw UsageException.unknown("parameter", param, params);
             }
         }
@@ -76,6 +81,64 @@ public final class Plan {
             throw new UsageException("A thread count must be 1 or more, but got " + selection.threads());
         }
         heats = preset == Preset.TARGETS ? forTargets(all, chosen, selection, cores) : heats(chosen, selection, cores);
+        List<String> jobs = otherJobs.stream()
+                .filter(job -> preset != Preset.TARGETS && selection.admitsScenario(job))
+                .filter(job -> Subject.strategies().stream().anyMatch(selection::admits))
+                .toList();
+        if (!heats.isEmpty() || !jobs.isEmpty()) {
+            for (int count : selection.threads()) {
+                account("-t " + count, jobs, heat -> heat.threads == count);
+            }
+            selection
+                    .params()
+                    .keySet()
+                    .forEach(word -> selection
+                            .values(word)
+                            .forEach(value -> account(
+                                    "-p " + word + "=" + value,
+                                    jobs,
+                                    heat -> heat.scenario
+                                            .paramCalled(word)
+                                            .map(heat.params::get)
+                                            .equals(Optional.of(value)))));
+            noteIdleFilters(selection, jobs);
+        }
+    }
+
+    /** Refuses a value that no row would have, and notes the scenarios that go without it. */
+    private void account(String option, List<String> jobs, Predicate<Heat> obeys) {
+        Set<String> others = new LinkedHashSet<>(jobs);
+        heats.forEach(heat -> others.add(heat.scenario.name));
+        heats.stream().filter(obeys).forEach(heat -> others.remove(heat.scenario.name));
+        if (heats.stream().noneMatch(obeys)) {
+            throw new UsageException("No chosen row of " + String.join(", ", others) + " can run with " + option
+                    + "; leave that out, or choose others from --list");
+        } else if (!others.isEmpty()) {
+            notes.add(option + " does not apply to " + String.join(", ", others));
+        }
+    }
+
+    private void noteIdleFilters(Selection selection, List<String> jobs) {
+        List<String> names = new ArrayList<>(jobs);
+        List<Subject> subjects = new ArrayList<>(jobs.isEmpty() ? List.of() : Subject.strategies());
+        for (Heat heat : heats) {
+            names.add(heat.scenario.name);
+            subjects.addAll(heat.subjects);
+        }
+        Stream.concat(
+                        Selection.unmatched(selection.scenarios(), names).map("-s "::concat),
+                        Selection.unmatched(
+                                        selection.subjects(),
+                                        subjects.stream()
+                                                .flatMap(Subject::selectors)
+                                                .toList())
+                                .map("-u "::concat))
+                .forEach(option -> notes.add(option + " has no row under the other options"));
+    }
+
+    /** Says where an option has no effect, a line each. */
+    public List<String> notes() {
+        return notes;
     }
 
     /** Returns how many rows there are. */
@@ -106,7 +169,8 @@ public final class Plan {
 
     private void add(Scenario scenario, Selection selection, int cores, List<Heat> planned) {
         boolean abridged = selection.isDefaultRun() && selection.subjects().isEmpty();
-        for (Map<String, String> params : combinations(scenario, selection)) {
+        for (Map<String, String> params : combinations(scenario, selection, cores)) {
+            int threads = Integer.parseInt(requireNonNull(params.remove(THREADS)));
             List<Subject> subjects = scenario.subjects.stream()
                     .filter(selection::admits)
                     .filter(selection::canRun)
@@ -114,8 +178,9 @@ public final class Plan {
                     .filter(subject ->
                             params.entrySet().containsAll(subject.only().entrySet()))
                     .toList();
-            for (int threads : subjects.isEmpty() ? List.<Integer>of() : threadCounts(scenario, selection, cores)) {
-                planned.add(new Heat(scenario, params, threads, threads + scenario.helperThreads > cores, subjects));
+            if (!subjects.isEmpty()) {
+                boolean oversubscribed = threads + scenario.helperThreads.applyAsInt(params) > cores;
+                planned.add(new Heat(scenario, params, threads, oversubscribed, subjects));
             }
         }
     }
@@ -131,38 +196,55 @@ public final class Plan {
                 : counts;
     }
 
-    private List<Map<String, String>> combinations(Scenario scenario, Selection selection) {
-        List<Map<String, String>> combinations = List.of(Map.of());
-        for (String param : scenario.params.keySet()) {
-            List<Map<String, String>> longer = new ArrayList<>();
-            for (Map<String, String> combination : combinations) {
-                for (String value : values(scenario, param, selection)) {
-                    Map<String, String> extended = new TreeMap<>(combination);
-                    extended.put(param, value);
-                    longer.add(extended);
+    private List<Map<String, String>> combinations(Scenario scenario, Selection selection, int cores) {
+        Map<String, List<String>> axes = new LinkedHashMap<>();
+        scenario.params.forEach((param, usual) -> axes.put(
+                param,
+                selection.isDefaultRun()
+                        ? usual.stream().limit(1).toList()
+                        : preset == Preset.FULL ? scenario.fullParams.getOrDefault(param, usual) : usual));
+        axes.put(
+                THREADS,
+                threadCounts(scenario, selection, cores).stream()
+                        .map(String::valueOf)
+                        .toList());
+        Set<String> given = new HashSet<>(selection.threads().isEmpty() ? Set.of() : Set.of(THREADS));
+        for (String word : selection.params().keySet()) {
+            scenario.paramCalled(word).ifPresent(param -> {
+                if (!given.add(param)) {
+                    throw new UsageException(scenario.name + " has two names for " + param + "; give only one");
                 }
+                selection.values(word).forEach(value -> scenario.requireValid(param, value));
+                axes.put(param, selection.values(word));
+            });
+        }
+        axes.values().removeIf(List::isEmpty);
+
+        List<Map<String, String>> combinations = new ArrayList<>(List.of(Map.of()));
+        List<String> alone = new ArrayList<>();
+        axes.forEach((axis, values) -> {
+            boolean crossed = !scenario.oneAtATime || given.contains(axis);
+            List<Map<String, String>> shorter = List.copyOf(combinations);
+            combinations.clear();
+            shorter.forEach(start -> combinations.addAll(vary(start, axis, crossed ? values : values.subList(0, 1))));
+            if (!crossed) {
+                alone.add(axis);
             }
-            combinations = longer;
+        });
+        for (String axis : alone) {
+            List<String> values = requireNonNull(axes.get(axis));
+            combinations.addAll(vary(combinations.get(0), axis, values.subList(1, values.size())));
         }
         return combinations;
     }
 
-    private List<String> values(Scenario scenario, String param, Selection selection) {
-        List<String> usual = requireNonNull(scenario.params.get(param));
-        List<String> full = scenario.fullParams.getOrDefault(param, usual);
-        String asked = selection.params().get(param);
-        if (asked == null) {
-            return selection.isDefaultRun() ? usual.subList(0, 1) : preset == Preset.FULL ? full : usual;
-        }
-        List<String> valid =
-                Stream.concat(usual.stream(), full.stream()).distinct().toList();
-        List<String> values = Stream.of(asked.split(",", -1)).distinct().toList();
+    private static List<Map<String, String>> vary(Map<String, String> start, String axis, List<String> values) {
+        List<Map<String, String>> varied = new ArrayList<>();
         for (String value : values) {
-            boolean otherNumber = value.matches("\\d+") && usual.get(0).matches("\\d+");
-            if (!valid.contains(value) && !otherNumber) {
-                throw UsageException.unknown(param + " for " + scenario.name, value, valid);
-            }
+            Map<String, String> combination = new TreeMap<>(start);
+            combination.put(axis, value);
+            varied.add(combination);
         }
-        return values;
+        return varied;
     }
 }

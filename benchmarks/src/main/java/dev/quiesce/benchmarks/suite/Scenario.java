@@ -5,11 +5,17 @@ import static java.util.stream.Collectors.joining;
 import dev.quiesce.benchmarks.results.Group;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.results.Section;
+import dev.quiesce.benchmarks.results.UsageException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.runner.options.TimeValue;
@@ -28,23 +34,31 @@ public final class Scenario {
     final List<Subject> subjects = new ArrayList<>();
     final Map<String, List<String>> params = new LinkedHashMap<>();
     final Map<String, List<String>> fullParams = new LinkedHashMap<>();
+    final Map<String, String> fixed = new LinkedHashMap<>();
+    private final Map<String, String> fields = new HashMap<>();
+    private final Map<String, Rule> rules = new HashMap<>();
     final List<Metric> metrics = new ArrayList<>();
     final List<Section.Workload> workloads = new ArrayList<>();
     final List<Target> targets = new ArrayList<>();
     final List<String> jvmArgs = new ArrayList<>();
     String description = "";
     ThreadCounts threads = ThreadCounts.ONE;
-    int helperThreads;
+    ToIntFunction<Map<String, String>> helperThreads = params -> 0;
     Mode mode = Mode.AverageTime;
     TimeUnit timeUnit = TimeUnit.NANOSECONDS;
     int stretch = 1;
+    int warmupStretch = 1;
     int firstJdk;
     boolean quick;
     List<String> quickSubjects = List.of();
     boolean fenced;
+    boolean oneAtATime;
+    boolean checked;
 
     @Nullable
     String gaugeUnit;
+
+    private record Rule(String words, Predicate<String> allows) {}
 
     /**
      * Starts a declaration.
@@ -56,6 +70,11 @@ public final class Scenario {
         this.name = name;
         this.title = title;
         this.benchmark = benchmark.getName() + "." + method;
+    }
+
+    /** Returns what the command line calls it. */
+    public String name() {
+        return name;
     }
 
     /** Says, for the report, what one operation is and what goes on around it. */
@@ -97,7 +116,10 @@ public final class Scenario {
         return this;
     }
 
-    /** Runs each of the values of a {@code @Param} field. The default run takes only the first. */
+    /**
+     * Runs each of the values of a {@code @Param} field. The default run takes only the first. With none, the field
+     * keeps its own value unless the user gives some.
+     */
     public Scenario param(String field, String... values) {
         params.put(field, List.of(values));
         return this;
@@ -109,6 +131,41 @@ public final class Scenario {
         return this;
     }
 
+    /** Sets a {@code @Param} field that is no choice of the user's, and is not shown. */
+    public Scenario fixed(String field, String value) {
+        fixed.put(field, value);
+        return this;
+    }
+
+    /** Says that {@code param} sets a field of another name. The user may call it by either. */
+    public Scenario field(String param, String field) {
+        fields.put(param, field);
+        return this;
+    }
+
+    /** Refuses a number that the benchmark could not honour. Otherwise any may replace a declared number. */
+    public Scenario range(String param, int least, int most) {
+        return accepting(param, "a whole number from " + least + " to " + most, value -> isBetween(least, most, value));
+    }
+
+    /** Says, in words and as a test, which values {@code param} takes besides those declared. */
+    public Scenario accepting(String param, String words, Predicate<String> allows) {
+        rules.put(param, new Rule(words, allows));
+        return this;
+    }
+
+    /** Varies each parameter, and the threads, while the rest keep their first values. What the user gives is crossed. */
+    public Scenario oneAtATime() {
+        oneAtATime = true;
+        return this;
+    }
+
+    /** Says that a row which fails shows its subject to be wrong, so that none of that subject's rows is ranked. */
+    public Scenario checked() {
+        checked = true;
+        return this;
+    }
+
     /** Sets the counts of measured threads. */
     public Scenario threads(ThreadCounts counts) {
         threads = counts;
@@ -117,6 +174,11 @@ public final class Scenario {
 
     /** Declares busy threads that the benchmark starts itself, so that rows short of cores are marked. */
     public Scenario helperThreads(int count) {
+        return helperThreads(params -> count);
+    }
+
+    /** As {@link #helperThreads(int)}, where their number depends on the parameters. */
+    public Scenario helperThreads(ToIntFunction<Map<String, String>> count) {
         helperThreads = count;
         return this;
     }
@@ -150,6 +212,12 @@ public final class Scenario {
     /** Makes the quick presets' iterations {@code factor} times longer, for work with a slow rhythm. */
     public Scenario stretch(int factor) {
         stretch = factor;
+        return this;
+    }
+
+    /** Gives the quick presets {@code factor} times the warm-up iterations, for code that is slow to compile. */
+    public Scenario warmUpLonger(int factor) {
+        warmupStretch = factor;
         return this;
     }
 
@@ -198,8 +266,41 @@ public final class Scenario {
     public String summary() {
         StringBuilder text = new StringBuilder(name + (quick ? " *" : "") + ": " + title + "\n    subjects: ")
                 .append(subjects.stream().map(Subject::label).collect(joining(", ")));
-        params.forEach((field, values) -> text.append("\n    " + field + ": " + String.join(", ", values)));
+        params.forEach((field, values) ->
+                text.append("\n    " + field + ": " + (values.isEmpty() ? "if given" : String.join(", ", values))));
         return text.toString();
+    }
+
+    String fieldOf(String param) {
+        return fields.getOrDefault(param, param);
+    }
+
+    /** Returns the parameter that the user means by {@code word}, if there is one. */
+    Optional<String> paramCalled(String word) {
+        return params.keySet().stream()
+                .filter(param -> param.equals(word) || fieldOf(param).equals(word))
+                .findFirst();
+    }
+
+    /** Throws a {@link UsageException} unless {@code param} can have {@code value}. */
+    void requireValid(String param, String value) {
+        List<String> declared = Stream.of(params, fullParams)
+                .flatMap(values -> values.getOrDefault(param, List.of()).stream())
+                .distinct()
+                .toList();
+        Rule rule = rules.get(param);
+        Predicate<String> isNumber = word -> isBetween(0, Integer.MAX_VALUE, word);
+        if (declared.contains(value)) {
+            return;
+        } else if (rule != null && !rule.allows.test(value)) {
+            throw new UsageException("%s for %s must be %s, but was \"%s\"".formatted(param, name, rule.words, value));
+        } else if (rule == null && !(isNumber.test(value) && declared.stream().anyMatch(isNumber))) {
+            throw UsageException.unknown(param + " for " + name, value, declared);
+        }
+    }
+
+    private static boolean isBetween(int least, int most, String value) {
+        return value.matches("\\d{1,10}") && Long.parseLong(value) >= least && Long.parseLong(value) <= most;
     }
 
     /**

@@ -28,10 +28,29 @@ public record Selection(
         return scenarios.isEmpty() || scenarios.stream().anyMatch(pattern -> matches(pattern, name));
     }
 
+    /**
+     * Returns those of {@code all} that the scenario filter admits.
+     *
+     * @throws UsageException if it names something that is neither there nor among {@code otherJobs}
+     */
+    public List<Scenario> among(List<Scenario> all, List<String> otherJobs) {
+        requireKnown(
+                "scenario",
+                scenarios,
+                Stream.concat(otherJobs.stream(), all.stream().map(Scenario::name)));
+        return all.stream().filter(scenario -> admitsScenario(scenario.name)).toList();
+    }
+
     /** Returns whether the subject filter admits {@code subject}, or is empty. */
     public boolean admits(Subject subject) {
         return subjects.isEmpty()
                 || subjects.stream().anyMatch(pattern -> subject.selectors().anyMatch(word -> matches(pattern, word)));
+    }
+
+    List<String> values(String param) {
+        return Stream.of(params.getOrDefault(param, "").split(",", -1))
+                .distinct()
+                .toList();
     }
 
     boolean canRun(Subject subject) {
@@ -45,11 +64,13 @@ public record Selection(
     /** Throws, listing the valid names, if one of {@code patterns} matches none. */
     static void requireKnown(String kind, Collection<String> patterns, Stream<String> names) {
         List<String> valid = names.distinct().toList();
-        for (String pattern : patterns) {
-            if (valid.stream().noneMatch(name -> matches(pattern, name))) {
-                throw UsageException.unknown(kind, pattern, valid);
-            }
-        }
+        unmatched(patterns, valid).findFirst().ifPresent(pattern -> {
+            throw UsageException.unknown(kind, pattern, valid);
+        });
+    }
+
+    static Stream<String> unmatched(Collection<String> patterns, List<String> names) {
+        return patterns.stream().filter(pattern -> names.stream().noneMatch(name -> matches(pattern, name)));
     }
 
     private static boolean matches(String pattern, String name) {

@@ -18,6 +18,7 @@ import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -30,14 +31,21 @@ import org.openjdk.jmh.runner.format.OutputFormatFactory;
 
 /** Measures the rows of a plan one at a time, each in a JVM of its own, and shows progress. */
 public final class SuiteRunner {
+    /** The exit status of a measured JVM that gave up on a call which never returned. */
+    public static final int STUCK_STATUS = 86;
+
     private final Plan plan;
     private final JmhSettings settings;
     private final PrintWriter progress;
     private final PrintStream log;
     private final List<RunResult> jmhResults = new ArrayList<>();
     private final LoadProbe probe = LoadProbe.ofThisMachine();
+    private final List<String> failures = new ArrayList<>();
+
+    /** For each checked scenario and subject that has failed, the row that stands in place of all its rows. */
+    private final Map<List<String>, Row> wrong = new HashMap<>();
+
     private int done;
-    private int failures;
 
     /** Prepares to run {@code plan}; JMH's own output goes to {@code log}. */
     public SuiteRunner(Plan plan, JmhSettings settings, PrintWriter progress, PrintStream log) {
@@ -66,16 +74,27 @@ public final class SuiteRunner {
                 progress.printf(
                         "[%d/%d] %s, %s: %s ", ++done, plan.rows(), heat.scenario().name, conditions, subject.label());
                 progress.flush();
-                Row row = measure(heat, subject);
-                boolean busy = plan.preset != Preset.SMOKE && probe.check();
+                Row failed = wrong.get(List.of(heat.scenario().name, subject.label()));
+                Row row = failed != null ? failed : measure(heat, subject);
+                boolean busy = failed == null && plan.preset != Preset.SMOKE && probe.check();
                 progress.println(outcome(heat.scenario(), row) + (busy ? " (other programs are using the cores)" : ""));
                 rows.add(row);
             }
             groups.computeIfAbsent(heat.scenario(), unused -> new ArrayList<>()).add(heat.group(rows));
         }
         return groups.entrySet().stream()
-                .map(entry -> entry.getKey().section(entry.getValue()))
+                .map(entry -> entry.getKey()
+                        .section(entry.getValue().stream()
+                                .map(group -> withoutWrongRows(entry.getKey(), group))
+                                .toList()))
                 .toList();
+    }
+
+    private Group withoutWrongRows(Scenario scenario, Group group) {
+        List<Row> rows = group.rows().stream()
+                .map(row -> wrong.getOrDefault(List.of(scenario.name, row.subject()), row))
+                .toList();
+        return new Group(group.params(), group.threads(), group.oversubscribed(), rows);
     }
 
     /** Judges {@code sections} against the targets of the scenarios that ran. */
@@ -94,8 +113,8 @@ public final class SuiteRunner {
         return probe.noise();
     }
 
-    /** Returns how many rows threw. Those that this machine cannot run do not count. */
-    public int failures() {
+    /** Returns what failed and why, a line each. Rows that this machine cannot run do not count. */
+    public List<String> failures() {
         return failures;
     }
 
@@ -114,15 +133,25 @@ public final class SuiteRunner {
             return subject.absent("needs JDK " + firstJdk + " or later");
         }
         Timing timing = settings.timing(scenario, plan.preset);
+        if (timing.forks() == 0 && !failures.isEmpty()) {
+            return subject.absent("under -f 0, JMH would measure what the row that failed left behind");
+        }
         Harness harness = subject.harness();
         try {
             return harness != null
                     ? harness.measure(subject, heat.params(), heat.threads(), timing)
                     : fork(heat, subject, timing);
         } catch (RunnerException | IOException e) {
-            failures++;
             e.printStackTrace(log);
-            return subject.absent("failed (see jmh.log): " + rootCause(e));
+            String cause = rootCause(e).endsWith("exit code " + STUCK_STATUS) ? "a call never returned" : rootCause(e);
+            String conditions = heat.group(List.of()).label();
+            failures.add("%s failed under %s, at %s: %s".formatted(scenario.name, subject.label(), conditions, cause));
+            if (scenario.checked) {
+                wrong.put(
+                        List.of(scenario.name, subject.label()),
+                        subject.absent(Row.FAILED + " (see jmh.log), so it is ranked nowhere: " + cause));
+            }
+            return subject.absent(Row.FAILED + " (see jmh.log): " + cause);
         }
     }
 

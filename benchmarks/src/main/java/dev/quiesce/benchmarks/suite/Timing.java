@@ -7,8 +7,8 @@ public record Timing(int forks, int warmups, int iterations, int millis) {
     /** A guess at what starting and ending a JVM costs, for estimates alone. */
     private static final int FORK_MILLIS = 950;
 
-    Timing stretched(int factor) {
-        return new Timing(forks, warmups, iterations, millis * factor);
+    Timing stretched(int factor, int warmupFactor) {
+        return new Timing(forks, warmups * warmupFactor, iterations, millis * factor);
     }
 
     Duration estimate() {

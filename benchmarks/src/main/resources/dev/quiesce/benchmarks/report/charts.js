@@ -1,6 +1,6 @@
 'use strict';
 
-/** The two kinds of chart. Each takes an element that is already on the page, a scenario and its rows, best first. */
+/** The charts. Each takes an element that is already on the page. */
 const charts = (() => {
   const styles = getComputedStyle(document.documentElement);
   const token = name => styles.getPropertyValue('--' + name).trim();
@@ -125,5 +125,67 @@ const charts = (() => {
     });
   }
 
-  return {scores, garbage};
+  /** Each subject keeps its colour and symbol through a study. The palette is safe for the colour-blind. */
+  function looks(points) {
+    const colours = ['#0072b2', '#009e73', '#cc79a7', '#56b4e9', '#7a5195', '#8c6d31'];
+    const symbols = ['circle', 'rect', 'triangle', 'diamond'];
+    return [...points].sort((one, other) => (one.role + one.subject).localeCompare(other.role + other.subject))
+      .map((point, index) => ({
+        subject: point.subject,
+        color: point.role === 'OURS' ? colours[index % colours.length] : colour(point),
+        symbol: symbols[index % symbols.length],
+        dashed: point.role !== 'OURS',
+      }));
+  }
+
+  function line({color, symbol, dashed}, data) {
+    return {type: 'line', data, symbol, symbolSize: 8, color, silent: true, lineStyle: {type: dashed ? 'dashed' : 'solid'}};
+  }
+
+  /** The confidence intervals of a line's scores, as one shape. */
+  function band({color}, scores) {
+    const edge = sign => scores.flatMap((score, x) => score ? [[x, Math.max(0, score.value + sign * (score.error ?? 0))]] : []);
+    const outline = [...edge(1), ...edge(-1).reverse()];
+    return {
+      type: 'custom', silent: true, data: outline,
+      renderItem: (params, api) => params.dataIndex > 0 ? null
+        : {type: 'polygon', shape: {points: outline.map(corner => api.coord(corner))}, style: {fill: color, opacity: 0.16}},
+    };
+  }
+
+  /** Lines against one condition, of the score or else of a metric. `rows` gives a subject's row for each value. */
+  function sweep(element, {axis: condition, values}, subjects, rows, name, metric) {
+    const figure = row => row && (metric ? row.metrics[metric] : row.score.value);
+    const lines = subjects.map(look => rows(look).map(figure).map(y => y === undefined ? null : Math.max(metric ? 1 : 0, y)));
+    const known = lines.flat().filter(y => y !== null);
+    const logarithmic = metric && Math.max(...known) / Math.min(...known) > WIDEST_LINEAR_SPREAD;
+    draw(element, {
+      grid: {top: 30, bottom: AXIS_HEIGHT, left: 44, right: 26},
+      xAxis: axis('category', condition, {data: values, boundaryGap: false, axisLabel: {color: token('muted'), fontSize: 11, interval: 0}}),
+      yAxis: axis(logarithmic ? 'log' : 'value', name + (logarithmic ? ', log' : ''), {
+        nameLocation: 'end', nameGap: 14, nameTextStyle: {color: token('ink'), align: 'left', padding: [0, 0, 0, -40]},
+        ...(logarithmic ? decades(known) : {min: 0}),
+      }),
+      series: subjects.flatMap((look, index) =>
+        [line(look, lines[index]), ...(metric ? [] : [band(look, rows(look).map(row => row?.score))])]),
+    });
+  }
+
+  /** Throughput against peak garbage: a line through each subject's thresholds, and a hollow mark for a stalled reader. */
+  function tradeOff(element, unit, subjects, thresholds, stalled) {
+    const positions = rows => rows.filter(row => row && 'peakGarbage' in row.metrics)
+      .map(row => [Math.max(1, row.metrics.peakGarbage), row.score.value]);
+    const series = subjects.flatMap(look => [
+      line(look, positions(thresholds(look))),
+      {...line(look, positions(stalled(look))), symbol: 'empty' + look.symbol[0].toUpperCase() + look.symbol.slice(1), symbolSize: 11},
+    ]);
+    draw(element, {
+      grid: {top: 16, bottom: AXIS_HEIGHT, left: 56, right: 26},
+      xAxis: axis('log', 'peak garbage (objects, log scale)', decades([10, ...series.flatMap(({data}) => data.map(([x]) => x))])),
+      yAxis: axis('value', unit, {min: 0, nameGap: 36}),
+      series,
+    });
+  }
+
+  return {scores, garbage, looks, sweep, tradeOff};
 })();

@@ -3,9 +3,11 @@ package dev.quiesce.benchmarks.report;
 import static dev.quiesce.benchmarks.results.Samples.group;
 import static dev.quiesce.benchmarks.results.Samples.row;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.benchmarks.results.Group;
 import dev.quiesce.benchmarks.results.Noise;
+import dev.quiesce.benchmarks.results.Results;
 import dev.quiesce.benchmarks.results.Role;
 import dev.quiesce.benchmarks.results.Row;
 import dev.quiesce.benchmarks.results.Samples;
@@ -15,6 +17,33 @@ import org.junit.jupiter.api.Test;
 class AdviceTest {
     private static List<Advice> advice(Group... groups) {
         return Advice.of(Samples.run(Samples.section(false, groups)));
+    }
+
+    private static String adviceOnStudy(Results run) {
+        return StudyAdvice.of(run, run.scenarios().get(0)).orElseThrow().replace(Samples.AWKWARD_NAME, "it");
+    }
+
+    @Test
+    void aStudyNamesTheFastestStrategyItsLowestGoodThresholdAndWhatAStallCosts() {
+        assertEquals(
+                "For it, use rcu with threshold 1024: over the study it has 2.00x the speed of hazptr, and at 50% reads it"
+                        + " does 10.0 ops/us with up to 1,100 objects waiting. Behind a stalled reader, at threshold 1024,"
+                        + " it does 3.00 ops/us with up to 90,000 objects waiting; if readers can stall, hazptr does 5.00"
+                        + " ops/us with up to 900 objects waiting.",
+                adviceOnStudy(Samples.study(5)));
+    }
+
+    @Test
+    void aTieInAStudyGoesToTheStrategyThatKeepsLessBehindAStall() {
+        String advice = adviceOnStudy(Samples.study(9.8));
+        assertTrue(advice.startsWith("For it, use hazptr with threshold 64: over the study it ties with rcu"), advice);
+    }
+
+    @Test
+    void aNoisyStudyRecommendsNothing() {
+        assertEquals(
+                "No advice for it: the machine was noisy.",
+                adviceOnStudy(Samples.with(new Noise(3, 3), Samples.study(5))));
     }
 
     @Test

@@ -41,7 +41,7 @@ class ReportTest {
     @Test
     @Tag("browser")
     void chromiumDrawsTheAdviceAndEveryChart(@TempDir Path folder) throws Exception {
-        String page = renderInChromium(folder);
+        String page = renderInChromium(PAGE, folder);
         assertTrue(page.contains("<body data-state=\"drawn\">"), "the page's script did not finish");
         String main = page.substring(page.indexOf("<main>"), page.indexOf("</main>"));
         assertTrue(main.contains("5.00x faster than lock"), main);
@@ -55,7 +55,19 @@ class ReportTest {
         assertTrue(page.contains("<p id=\"warning\" role=\"alert\" hidden"), "a quiet run has no warning");
     }
 
-    private static String renderInChromium(Path folder) throws IOException, InterruptedException {
+    @Test
+    @Tag("browser")
+    void chromiumDrawsAStudyWithItsNameAsText(@TempDir Path folder) throws Exception {
+        String page = renderInChromium(Report.render(Samples.study(5), null), folder);
+        assertTrue(page.contains("<body data-state=\"drawn\">"), "the page's script did not finish");
+        String main = page.substring(page.indexOf("<main>"), page.indexOf("</main>"));
+        assertTrue(main.contains("&lt;b id=bold&gt;{{data}}$1, use rcu with threshold 1024"), main);
+        assertFalse(main.contains("<b id="));
+        assertEquals(1 + 3 * 4, count(main, "<svg"), "the trade-off, and four figures against three conditions");
+        assertEquals(3 * 2, count(main, "fill-opacity=\"0.16\""), "an error band for each condition and subject");
+    }
+
+    private static String renderInChromium(String page, Path folder) throws IOException, InterruptedException {
         List<String> command = new ArrayList<>(List.of(
                 System.getenv().getOrDefault("CHROMIUM", "chromium"),
                 "--headless",
@@ -71,7 +83,7 @@ class ReportTest {
             command.add("--no-sandbox");
         }
         command.add(
-                Files.writeString(folder.resolve("index.html"), PAGE).toUri().toString());
+                Files.writeString(folder.resolve("index.html"), page).toUri().toString());
         Path dom = folder.resolve("dom.html");
         Path log = folder.resolve("chromium.log");
         Process chromium = new ProcessBuilder(command)

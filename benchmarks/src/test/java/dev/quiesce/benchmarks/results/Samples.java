@@ -1,5 +1,6 @@
 package dev.quiesce.benchmarks.results;
 
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -75,6 +76,44 @@ public final class Samples {
                 List.of(section),
                 List.of(new Verdict("read", "1 thread", "rcu", "a goal", "5.00x", Verdict.Outcome.MET)),
                 null);
+    }
+
+    /**
+     * A study in which rcu is fastest, as fast at threshold 1,024 as at 16,384, and keeps most behind a stalled reader.
+     *
+     * @param hazptr that strategy's speed, where rcu's is 10
+     */
+    public static Results study(double hazptr) {
+        List<Group> groups = List.of(
+                studied("threshold", "1024", 10, 1_100, hazptr),
+                studied("threshold", "64", 7, 70, hazptr),
+                studied("threshold", "16384", 10.2, 17_000, hazptr),
+                studied("reads", "100", 12.6, 0, hazptr * 0.9),
+                studied("stalled", "true", 3, 90_000, hazptr));
+        return run(new Section(
+                AWKWARD_NAME, AWKWARD_NAME, "", "ops/us", true, List.of(Metric.PEAK_GARBAGE), List.of(), groups));
+    }
+
+    private static Group studied(String param, String value, double rcu, double garbage, double hazptr) {
+        Map<String, String> params = new HashMap<>(Map.of(
+                "keys",
+                "8",
+                "reads",
+                "50",
+                "skew",
+                "uniform",
+                "threshold",
+                "1024",
+                "stalled",
+                "false",
+                "scans",
+                "false"));
+        params.put(param, value);
+        return new Group(
+                params,
+                2,
+                false,
+                List.of(row("rcu", Role.OURS, rcu, 0.1, garbage), row("hazptr", Role.OURS, hazptr, 0.1, 900)));
     }
 
     /** Has every role, a missing row, an awkward name, and both a narrow and a wide spread. */

@@ -115,6 +115,26 @@ class PlanTest {
     }
 
     @Test
+    void aStudyVariesOneThingAtATimeAndCrossesWhatIsGiven() {
+        List<Scenario> study = List.of(new Scenario("study", "", Object.class, "")
+                .subjects(Subject.ours("rcu"))
+                .param("a", "1", "2")
+                .param("b", "3")
+                .param("c", "5")
+                .threads(ThreadCounts.AROUND_THE_CORES)
+                .oneAtATime());
+        Selection given =
+                new Selection(Preset.ALL, List.of(), List.of(), List.of(), Map.of("b", "3,4", "c", "5,6"), false);
+
+        assertEquals(
+                "[1, 3, 5] 2; [1, 3, 6] 2; [1, 4, 5] 2; [1, 4, 6] 2; [2, 3, 5] 2; [1, 3, 5] 1; [1, 3, 5] 4",
+                new Plan(study, List.of(), given, 2)
+                        .heats.stream()
+                                .map(heat -> heat.params().values() + " " + heat.threads())
+                                .collect(joining("; ")));
+    }
+
+    @Test
     void theDefaultRunIsPlannedForUnderFourMinutesOnAnyMachine() {
         for (int cores : List.of(2, 64)) {
             Selection everything = new Selection(Preset.QUICK, List.of(), List.of(), List.of(), Map.of(), true);

@@ -1,4 +1,4 @@
-package dev.quiesce.benchmarks.collections;
+package dev.quiesce.benchmarks.offheap;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;

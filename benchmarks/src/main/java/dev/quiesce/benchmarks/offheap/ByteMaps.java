@@ -1,4 +1,4 @@
-package dev.quiesce.benchmarks.collections;
+package dev.quiesce.benchmarks.offheap;
 
 import static java.util.Objects.requireNonNull;
 
