@@ -1,4 +1,7 @@
-/* Life: two threads that lock a weak reference until they are refused, and a closer that then destroys the target. */
+/*
+ * Life: two threads that lock a weak reference until they are refused, and a closer that then destroys the target. The
+ * count is one word here, and RETIRED stands for its being unlinked. cell.pml has its stripes.
+ */
 
 #include "memory.pml"
 
@@ -6,12 +9,10 @@
 bool looks_then_adds;
 bool no_acquire_fence;
 bool unordered_release;
-bool refusal_stays_counted;
 bool no_closer_fence;
 
 #define STATE CLOCK
 #define RETIRED 64
-#define ENDED 128
 #define EXPIRED READERS_GONE /* WeakRef.target is null. */
 #define CLOSER DEPTH(0)
 #define TARGET 1
@@ -37,7 +38,8 @@ inline tryAcquire() {
     step; seen = LOAD_OWN(me, STATE);
     assert(!refused || seen >= RETIRED);
     if
-    :: looks_then_adds -> step; memory[STATE]++
+    :: seen >= RETIRED
+    :: seen < RETIRED && looks_then_adds -> step; memory[STATE]++
     :: else -> setVolatileUnless(no_acquire_fence, me, STATE, seen + 1)
     fi
 }
@@ -53,8 +55,7 @@ proctype holder(byte me) {
            fi;
            if
            :: seen < RETIRED -> seen = 0; object = TARGET; beginUse(object); step; endUse(me, object); release()
-           :: seen >= RETIRED && refusal_stays_counted -> break
-           :: else -> seen = 0; refused = true; release(); step; memory[EXPIRED] = true
+           :: else -> seen = 0; refused = true; step; memory[EXPIRED] = true
            fi
         od;
         fence(me);
@@ -71,7 +72,7 @@ proctype closer() {
         do
         :: step;
            if
-           :: memory[STATE] == RETIRED -> memory[STATE] = RETIRED | ENDED; break
+           :: memory[STATE] == RETIRED -> break
            :: else ->
                step;
                if
@@ -89,7 +90,6 @@ init {
         READ_OPTION(looks_then_adds);
         READ_OPTION(no_acquire_fence);
         READ_OPTION(unordered_release);
-        READ_OPTION(refusal_stays_counted);
         READ_OPTION(no_closer_fence);
         startMemory();
         run closer();

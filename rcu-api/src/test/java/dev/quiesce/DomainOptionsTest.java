@@ -28,7 +28,8 @@ class DomainOptionsTest {
                         true,
                         Optional.empty(),
                         Duration.ofSeconds(10),
-                        false),
+                        false,
+                        Optional.empty()),
                 settings(DEFAULTS));
     }
 
@@ -36,7 +37,7 @@ class DomainOptionsTest {
     void eachChangeMakesACopyThatKeepsEveryOtherSetting() {
         Executor executor = Runnable::run;
         List<Object> expected = List.of(
-                Optional.of("pages"), OptionalInt.of(0), 0L, false, Optional.of(executor), Duration.ofNanos(1), true);
+                Optional.of("pages"), OptionalInt.of(0), 0L, false, Optional.of(executor), Duration.ofNanos(1), true, Optional.of(Duration.ZERO));
         List<UnaryOperator<DomainOptions>> changes = List.of(
                 options -> options.withName("pages"),
                 options -> options.withReclaimThreshold(0),
@@ -44,7 +45,8 @@ class DomainOptionsTest {
                 options -> options.withBackgroundReclaim(false),
                 options -> options.withExecutor(executor),
                 options -> options.withStallWarning(Duration.ofNanos(1)),
-                options -> options.withFailureHandler(failure -> {}));
+                options -> options.withFailureHandler(failure -> {}),
+                options -> options.withCloseTimeout(Duration.ZERO));
         DomainOptions options = DEFAULTS;
         for (int i = 0; i < 2 * changes.size(); i++) { // The second lap copies every changed setting.
             int changed = i % changes.size();
@@ -73,6 +75,7 @@ class DomainOptionsTest {
         assertIllegal(() -> DEFAULTS.withPendingBytesThreshold(-4), "pendingBytesThreshold", "0 or more", "-4");
         assertIllegal(() -> DEFAULTS.withStallWarning(Duration.ZERO), "stallWarning", "longer than zero", "PT0S");
         assertIllegal(() -> DEFAULTS.withStallWarning(Duration.ofSeconds(-1)), "stallWarning", "PT-1S");
+        assertIllegal(() -> DEFAULTS.withCloseTimeout(Duration.ofSeconds(-1)), "closeTimeout", "zero or more", "PT-1S");
     }
 
     @Test
@@ -80,6 +83,7 @@ class DomainOptionsTest {
         assertNullRefused(() -> DEFAULTS.withName(null), "name");
         assertNullRefused(() -> DEFAULTS.withExecutor(null), "executor");
         assertNullRefused(() -> DEFAULTS.withStallWarning(null), "stallWarning");
+        assertNullRefused(() -> DEFAULTS.withCloseTimeout(null), "closeTimeout");
         assertNullRefused(() -> DEFAULTS.withFailureHandler(null), "failureHandler");
     }
 
@@ -91,7 +95,8 @@ class DomainOptionsTest {
                 options.backgroundReclaim(),
                 options.executor(),
                 options.stallWarning(),
-                options.failureHandler().isPresent());
+                options.failureHandler().isPresent(),
+                options.closeTimeout());
     }
 
     private static void assertIllegal(Supplier<DomainOptions> change, String... words) {

@@ -46,6 +46,9 @@ final class Service {
 
     private @Nullable Thread timer;
     private long busyAt;
+
+    /** Whether the timer has paused for longer than a tick, and so must be woken if the agenda changes. */
+    private boolean dozing;
     private volatile boolean reportedFailure;
 
     /** Returns false, and never throws, if the JVM is out of threads or memory. The next call then tries again. */
@@ -73,7 +76,8 @@ final class Service {
         want(chore, goesStraightOn ? 0 : delayNanos);
         if (unstarted != null) {
             timer = unstarted;
-        } else if (delayNanos == 0) {
+        } else if (delayNanos == 0 || dozing) {
+            dozing = false;
             LockSupport.unpark(timer);
         }
         return unstarted;
@@ -122,6 +126,9 @@ final class Service {
         due.remove(chore);
         if (chore.runner == null) {
             agenda.remove(chore);
+        }
+        if (dozing) {
+            LockSupport.unpark(timer);
         }
     }
 
@@ -176,7 +183,8 @@ final class Service {
             notifyAll();
             return -1;
         }
-        long pauseNanos = TICK_NANOS;
+        // With nothing under way and nothing to linger for, there is no need to tick before the next chore is due.
+        long pauseNanos = agenda.isEmpty() || workers.stepping() != 0 ? TICK_NANOS : LONGEST_DELAY_NANOS;
         for (Chore chore : agenda) {
             if (chore.runner != null) {
                 if (!chore.cancelled && chore.runner.isBlocked()) {
@@ -190,7 +198,9 @@ final class Service {
         }
         if (!due.isEmpty()) {
             workers.staff(due.size());
+            pauseNanos = Math.min(pauseNanos, TICK_NANOS);
         }
+        dozing = pauseNanos > TICK_NANOS;
         // Chores that fall due close together share a tick, or thousands of them would keep the timer running.
         return Math.max(pauseNanos, TICK_NANOS / 4);
     }

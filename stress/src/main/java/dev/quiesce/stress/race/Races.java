@@ -24,6 +24,7 @@ public final class Races {
                 new Race("race.eviction", EvictionAgainstLoad.class),
                 new Race("race.map-close", PutAgainstClose.class),
                 new Race("race.turn", TurnAgainstUpdate.class),
+                new Race("race.cell", HoldAgainstUnlink.class),
                 new Race("race.life-lock", LockAgainstClose.class));
     }
 }

@@ -27,6 +27,7 @@ public final class Twins {
         List<Twin> twins = new ArrayList<>(ofFullMode());
         twins.addAll(ofMembarrier());
         twins.add(Twin.of("sweep-slow", NO_FLAG, "race.eviction", unfence("snapshot.Sweeps.heavyBarrier", "tryIssue")));
+        twins.addAll(CellTwins.all());
         twins.addAll(CollectionTortures.twins());
         return twins;
     }

@@ -3,8 +3,10 @@ package dev.quiesce.stress.server;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.contract.Worker.Action;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 
 /**
  * Every operation of one {@link Subject}, for a test that makes an Error strike inside each. Unlike {@link Shared}, it
@@ -20,6 +22,20 @@ abstract class Drill {
 
     private Token newest;
     private RuntimeException disposalFailure;
+
+    /** Returns the names of all drills: one for each subject, and those of the containers on a domain. */
+    static List<String> names() {
+        return Stream.concat(Arrays.stream(Subject.values()).map(Subject::name), Stream.of("RELOADABLE", "RESOURCE_MAP"))
+                .toList();
+    }
+
+    static Drill of(String name, DomainOptions options) {
+        return switch (name) {
+            case "RELOADABLE" -> new CellDrills.OfReloadable(options);
+            case "RESOURCE_MAP" -> new CellDrills.OfResourceMap(options);
+            default -> of(Subject.valueOf(name), options);
+        };
+    }
 
     static Drill of(Subject subject, DomainOptions options) {
         return switch (subject) {

@@ -11,7 +11,7 @@ import dev.quiesce.contract.Worker.Action;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadFactory;
@@ -22,24 +22,24 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Fails each allocation of each operation in turn, and then runs them all on a heap that really is full. */
 class OutOfMemoryTest {
     private static final DomainOptions EAGER =
             DomainOptions.defaults().withBackgroundReclaim(false).withReclaimThreshold(0);
 
-    private static final Map<Subject, ChildJvm> FULL = new EnumMap<>(Subject.class);
+    private static final Map<String, ChildJvm> FULL = new HashMap<>();
     private static ChildJvm tripwired;
 
     /** They share the cores, and the tests collect them. */
     @BeforeAll
     static void startJvms(@TempDir Path directory) throws IOException {
         tripwired = child(directory.resolve("tripwired")).start(Tripwired.class, EachAllocation.class.getName());
-        for (Subject subject : Subject.values()) {
+        for (String subject : Drill.names()) {
             ChildJvm small =
-                    child(directory.resolve(subject.name())).with("-Xmx8m", "-XX:-UseTLAB", "-XX:MarkSweepDeadRatio=0");
-            FULL.put(subject, small.start(FullHeap.class, subject.name()));
+                    child(directory.resolve(subject)).with("-Xmx8m", "-XX:-UseTLAB", "-XX:MarkSweepDeadRatio=0");
+            FULL.put(subject, small.start(FullHeap.class, subject));
         }
     }
 
@@ -56,8 +56,8 @@ class OutOfMemoryTest {
 
     /** In a JVM of its own, since to link a path takes memory too, and so does a string constant's first use. */
     @ParameterizedTest
-    @EnumSource
-    void onAFullHeapInAColdJvmNothingIsLostOrLeftHeld(Subject subject) throws Exception {
+    @MethodSource("dev.quiesce.stress.server.Drill#names")
+    void onAFullHeapInAColdJvmNothingIsLostOrLeftHeld(String subject) throws Exception {
         assertPasses(FULL.get(subject));
     }
 
@@ -75,17 +75,17 @@ class OutOfMemoryTest {
 
     static final class EachAllocation {
         public static void main(String[] args) {
-            for (Subject subject : Subject.values()) {
+            for (String subject : Drill.names()) {
                 onCallers(subject, Thread::new);
                 if (VirtualThreads.available()) {
                     onCallers(subject, VirtualThreads.factory());
                 }
             }
-            List.of(Subject.RCU, Subject.HAZPTR, Subject.STORAGE).forEach(EachAllocation::inTheBackground);
+            List.of("RCU", "HAZPTR", "STORAGE", "RELOADABLE").forEach(EachAllocation::inTheBackground);
         }
 
         /** Each trial has a new subject, so that what only a first call allocates fails in its turn too. */
-        private static void onCallers(Subject subject, ThreadFactory threads) {
+        private static void onCallers(String subject, ThreadFactory threads) {
             Drill sample = Drill.of(subject, EAGER);
             int failures = 0;
             try (Worker caller = new Worker("caller", threads)) {
@@ -100,7 +100,7 @@ class OutOfMemoryTest {
         }
 
         /** Returns whether the operation made so many allocations that one failed. */
-        private static boolean trial(Subject subject, Worker caller, int operation, int first, int count) {
+        private static boolean trial(String subject, Worker caller, int operation, int first, int count) {
             Drill drill = Drill.of(subject, EAGER);
             Shortage shortage = new Shortage(thread -> thread == caller.thread(), first, count);
             try {
@@ -132,7 +132,7 @@ class OutOfMemoryTest {
         }
 
         /** A reader holds the value until it is replaced and then dies, so that only the background can dispose of it. */
-        private static void inTheBackground(Subject subject) {
+        private static void inTheBackground(String subject) {
             Shortage shortage;
             int first = 0;
             do {
@@ -210,7 +210,7 @@ class OutOfMemoryTest {
         private static Object[] ballast;
 
         public static void main(String[] args) throws Exception {
-            Subject subject = Subject.valueOf(args[0]);
+            String subject = args[0];
             Drill drill = Drill.of(subject, EAGER);
             Drill backlog = Drill.of(subject, EAGER.withReclaimThreshold(64));
             Drill background = Drill.of(subject, DomainOptions.defaults());

@@ -11,7 +11,7 @@ import dev.quiesce.contract.Worker.Action;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -22,13 +22,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Runs each operation with every amount of stack left, from none to plenty. */
 class StackOverflowTest {
     private static final DomainOptions EAGER =
             DomainOptions.defaults().withBackgroundReclaim(false).withReclaimThreshold(0);
 
-    private static final Map<Subject, ChildJvm> COLD = new EnumMap<>(Subject.class);
+    private static final Map<String, ChildJvm> COLD = new HashMap<>();
     private static ChildJvm compiled;
 
     /** They share the cores, and the tests collect them. */
@@ -39,10 +40,10 @@ class StackOverflowTest {
                 .with("-XX:CompileCommand=quiet", "-XX:CompileCommand=compileonly,dev.quiesce.*::*")
                 .with("-XX:CompileCommand=exclude,*::descend") // An overflow takes time for each frame above it.
                 .start(Compiled.class);
-        for (Subject subject : Subject.values()) {
+        for (String subject : Drill.names()) {
             COLD.put(
                     subject,
-                    child(directory.resolve(subject.name())).with("-Xint").start(Cold.class, subject.name()));
+                    child(directory.resolve(subject)).with("-Xint").start(Cold.class, subject));
         }
     }
 
@@ -54,8 +55,8 @@ class StackOverflowTest {
 
     /** In a JVM of its own, so that each path first runs, and is linked, at the very end of the stack. */
     @ParameterizedTest
-    @EnumSource
-    void interpretedAndColdNothingIsLostOrLeftHeld(Subject subject) throws Exception {
+    @MethodSource("dev.quiesce.stress.server.Drill#names")
+    void interpretedAndColdNothingIsLostOrLeftHeld(String subject) throws Exception {
         assertEquals("", COLD.get(subject).output());
     }
 
@@ -102,7 +103,7 @@ class StackOverflowTest {
 
     static final class Cold {
         public static void main(String[] args) {
-            Subject subject = Subject.valueOf(args[0]);
+            String subject = args[0];
             sweep(subject, Thread::new, 0);
             if (VirtualThreads.available()) {
                 sweep(subject, VirtualThreads.factory(), 0);
@@ -112,13 +113,13 @@ class StackOverflowTest {
 
     static final class Compiled {
         public static void main(String[] args) {
-            for (Subject subject : Subject.values()) {
+            for (String subject : Drill.names()) {
                 sweep(subject, Thread::new, 1200);
             }
         }
     }
 
-    private static void sweep(Subject subject, ThreadFactory threads, int warmUps) {
+    private static void sweep(String subject, ThreadFactory threads, int warmUps) {
         try (Worker diver = new Worker("diver", threads)) {
             Drill prompt = Drill.of(subject, DomainOptions.defaults());
             diver.run(() -> Dive.untilItSucceeds(prompt::write));
@@ -145,7 +146,7 @@ class StackOverflowTest {
                 Dive.untilItSucceeds(closing::close);
             });
             closing.verify();
-            if (subject == Subject.STORAGE) {
+            if (subject.equals("STORAGE")) {
                 diver.run(StackOverflowTest::closeGuardsThatOutliveTheirStorage);
             }
         }
