@@ -8,6 +8,7 @@ module dev.quiesce.engine {
 
     exports dev.quiesce.engine.diagnosis to
             dev.quiesce.rcu,
+            dev.quiesce.hazptr,
             dev.quiesce.epoch,
             dev.quiesce.gc;
     exports dev.quiesce.engine.dispose to

@@ -61,7 +61,7 @@ final class Strategies {
                 AdaptedHost.remember(domain, options);
             }
             return domain;
-        } catch (NoClassDefFoundError unlinked) {
+        } catch (NoClassDefFoundError | IncompatibleClassChangeError | VerifyError unlinked) {
             String mixed = "Quiesce's jars have mixed versions, or engine is missing. Import dev.quiesce:bom";
             throw OURS.containsKey(name) ? new ServiceConfigurationError(mixed, unlinked) : unlinked;
         }

@@ -37,7 +37,14 @@ class DomainOptionsTest {
     void eachChangeMakesACopyThatKeepsEveryOtherSetting() {
         Executor executor = Runnable::run;
         List<Object> expected = List.of(
-                Optional.of("pages"), OptionalInt.of(0), 0L, false, Optional.of(executor), Duration.ofNanos(1), true, Optional.of(Duration.ZERO));
+                Optional.of("pages"),
+                OptionalInt.of(0),
+                0L,
+                false,
+                Optional.of(executor),
+                Duration.ofNanos(1),
+                true,
+                Optional.of(Duration.ZERO));
         List<UnaryOperator<DomainOptions>> changes = List.of(
                 options -> options.withName("pages"),
                 options -> options.withReclaimThreshold(0),

@@ -19,6 +19,7 @@ final class Discarder<T> {
     private final Disposer<? super T> disposer;
 
     Discarder(ReclamationDomain domain, Disposer<? super T> disposer) {
+        Errors.requireCurrentApi();
         this.host = Host.of(domain);
         this.disposer = requireNonNull(disposer, "disposer");
     }

@@ -1,16 +1,16 @@
 package dev.quiesce.collections;
 
-import dev.quiesce.OffHeapMemory;
+import dev.quiesce.support.cell.Hosted;
 import java.util.ServiceConfigurationError;
 
 /** The exceptions that the collections share, built out of line so that the fast paths stay small. */
 final class Errors {
     private Errors() {}
 
-    /** No engine need be present to refuse rcu-api 0.1.0, which would end in a linkage error. */
+    /** No engine need be present to refuse an rcu-api that has no host, which would end in a linkage error. */
     static void requireCurrentApi() {
         try {
-            Class<?> unused = OffHeapMemory.class;
+            Class<?> unused = Hosted.class;
         } catch (NoClassDefFoundError old) {
             throw new ServiceConfigurationError(
                     "Quiesce's jars have mixed versions: rcu-api is older than collections. Import dev.quiesce:bom",

@@ -20,7 +20,7 @@ final class OwnedValues<V> {
     /** Enough that writers of different keys seldom meet on one lock. */
     private static final int PARTS = 16;
 
-    private final Owned<Owned.Claim> owned = new Owned<>(PARTS);
+    private final Owned<Owned.Claim> owned;
     private final Host host;
     private final Disposer<V> releaseAndDispose;
     private final ToLongFunction<? super V> bytes;
@@ -28,6 +28,8 @@ final class OwnedValues<V> {
     OwnedValues(ReclamationDomain domain, Disposer<? super V> disposer, ToLongFunction<? super V> bytes) {
         requireNonNull(disposer, "disposer");
         this.bytes = requireNonNull(bytes, "bytes");
+        Errors.requireCurrentApi();
+        this.owned = new Owned<>(PARTS);
         this.host = Host.of(domain);
         this.releaseAndDispose = value -> {
             owned.release(value);

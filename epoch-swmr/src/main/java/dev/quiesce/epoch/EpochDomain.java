@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.CheckReturnValue;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.engine.diagnosis.Jars;
 
 /**
  * Epoch-based reclamation. A guard protects all that it could reach, as under RCU. A reader may keep a {@link
@@ -19,6 +20,7 @@ public sealed interface EpochDomain extends ReclamationDomain permits Epochs {
 
     /** Returns a new domain. A reclaim threshold of {@link Integer#MAX_VALUE} turns collection by count off. */
     static EpochDomain create(DomainOptions options) {
+        Jars.requireOneVersion();
         return new Epochs("epoch", requireNonNull(options, "options"), Epochs.THRESHOLD);
     }
 

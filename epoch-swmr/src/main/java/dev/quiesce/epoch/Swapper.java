@@ -8,6 +8,7 @@ import dev.quiesce.DomainOptions;
 import dev.quiesce.DomainStats;
 import dev.quiesce.Retained;
 import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.dispose.Run;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.retire.Thresholds;
@@ -38,6 +39,10 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the type of value
  */
 public final class Swapper<T> implements AutoCloseable {
+    static {
+        Jars.requireOneVersion(); // First, since what follows may not link.
+    }
+
     private static final VarHandle STATE = Handles.field(MethodHandles.lookup(), "state", int.class);
     private static final int IDLE = 0;
     private static final int WRITING = 1;

@@ -4,10 +4,22 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.HazptrDomain;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.domain.DefaultDomain;
+import java.util.ServiceConfigurationError;
 
 /** Creates hazard-pointer domains. Any thread may call these methods, and none blocks. */
 public final class Hazptr {
+    static {
+        try {
+            Jars.requireOneVersion(); // First, since what follows may not link.
+        } catch (IllegalAccessError hiddenByAnOlderModule) {
+            throw new ServiceConfigurationError(
+                    "Quiesce's jars have mixed versions: engine is older than hazptr. Import dev.quiesce:bom",
+                    hiddenByAnOlderModule);
+        }
+    }
+
     private static final DefaultDomain<HazardDomain> DEFAULT = new DefaultDomain<>("hazptr-default", HazardDomain::new);
 
     private Hazptr() {}

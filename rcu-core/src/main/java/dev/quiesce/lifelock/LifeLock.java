@@ -3,6 +3,7 @@ package dev.quiesce.lifelock;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.support.base.Handles;
 import java.lang.invoke.MethodHandles;
@@ -17,6 +18,10 @@ import java.time.Duration;
  * close} blocks.
  */
 public final class LifeLock implements AutoCloseable {
+    static {
+        Jars.requireOneVersion(); // First, since what follows may not link.
+    }
+
     private static final VarHandle LIFE = Handles.field(MethodHandles.lookup(), "life", Life.class);
 
     static {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.dispose.Disposals;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.support.base.Log;
@@ -24,6 +25,10 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the type of value
  */
 public final class LifeLocked<T> implements AutoCloseable {
+    static {
+        Jars.requireOneVersion(); // First, since what follows may not link.
+    }
+
     static {
         Rehearsal.run(() -> of(0, value -> {}, Rehearsal.OPTIONS).close());
     }

@@ -4,10 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.RcuDomain;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.domain.DefaultDomain;
 
 /** Creates RCU domains. Any thread may call these methods, and none blocks. */
 public final class Rcu {
+    static {
+        Jars.requireOneVersion(); // First, since what follows may not link.
+    }
+
     private static final DefaultDomain<GeneralDomain> DEFAULT = new DefaultDomain<>("rcu-default", GeneralDomain::new);
 
     private Rcu() {}

@@ -151,4 +151,10 @@ final class Caches<T extends @Nullable Object> {
     private static <T extends @Nullable Object> Cache<T>[] newArray(int length) {
         return (Cache<T>[]) new Cache<?>[length];
     }
+
+    /** Here and not in Storage, so that verifying that class loads nothing before it has checked the jars' versions. */
+    static <T extends @Nullable Object> @Nullable Cache<T> findFast(
+            @Nullable Cache<T>[] index, int mask, Thread thread) {
+        return ThreadTable.findFast(index, mask, thread);
+    }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Disposer;
 import dev.quiesce.engine.diagnosis.FailureHandler;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
@@ -28,6 +29,10 @@ import java.util.function.BooleanSupplier;
  * disposer throws is logged. Any thread may call any method.
  */
 public final class ReclaimerThread implements AutoCloseable {
+    static {
+        Jars.requireOneVersion(); // First, since what follows may not link.
+    }
+
     /** Writers pause above this many queued values: few, since snapshots tend to be large. */
     static final int MAX_BACKLOG = 256;
 

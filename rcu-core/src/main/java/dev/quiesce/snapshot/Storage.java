@@ -10,7 +10,6 @@ import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.dispose.Disposals;
 import dev.quiesce.engine.domain.Rehearsal;
 import dev.quiesce.engine.fence.Fences;
-import dev.quiesce.engine.reader.ThreadTable;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Misuse;
 import dev.quiesce.support.base.OutOfLine;
@@ -35,6 +34,10 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the type of value
  */
 public final class Storage<T extends @Nullable Object> implements AutoCloseable {
+    static {
+        Jars.requireOneVersion(); // First, since what follows may not link.
+    }
+
     /*
      * Each update publishes a new Snapshot, which is never published again. Its identity is thus the version, and one
      * load reads value and version together. A snapshot is counted once while it is current, and once for each Cache
@@ -98,7 +101,6 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
             Disposer<? super @NonNull T> disposer,
             @Nullable ReclaimerThread reclaimer,
             DomainOptions options) {
-        Jars.requireOneVersion();
         Fences.checkSetting();
         Misuse.refuseExecutor(options, "Storage", "give it a ReclaimerThread");
         String name = options.name().orElse("Storage");
@@ -124,7 +126,7 @@ public final class Storage<T extends @Nullable Object> implements AutoCloseable 
         Thread thread = Thread.currentThread();
         @Nullable Cache<T>[] index = threadIndex;
         Headroom.require(index);
-        Cache<T> cache = ThreadTable.findFast(index, threadMask, thread);
+        Cache<T> cache = Caches.findFast(index, threadMask, thread);
         if (cache == null) {
             cache = OutOfLine.call(findOrAdd, this, thread);
         }

@@ -17,7 +17,7 @@ import java.util.TreeMap;
 public final class Jars {
     /**
      * The artifacts that share internals, each with a class that all its versions have and that loads without the
-     * others. The rest use only the API, which stays compatible.
+     * others.
      */
     private static final Map<String, String> LANDMARKS = Map.of(
             "rcu-api", "dev.quiesce.Guard",
@@ -27,7 +27,16 @@ public final class Jars {
             "epoch-swmr", "dev.quiesce.epoch.Swapper",
             "tracing-gc", "dev.quiesce.gc.HeapOptions");
 
-    private static final Map<String, String> VERSIONS = versions();
+    /** Those that share internals only through a domain's host. Looking for them waits until a host is asked for. */
+    private static final Map<String, String> CONTAINER_LANDMARKS = Map.of(
+            "collections", "dev.quiesce.collections.TreiberStack",
+            "cache", "dev.quiesce.cache.Loader",
+            "testing", "dev.quiesce.testing.Race");
+
+    /** In these releases they used only the API, which stays compatible. */
+    private static final Set<String> BEFORE_THE_HOST = Set.of("0.1.0", "0.2.0");
+
+    private static final Map<String, String> VERSIONS = versions(LANDMARKS);
     private static final boolean MIXED = Set.copyOf(VERSIONS.values()).size() > 1;
 
     private Jars() {}
@@ -35,14 +44,34 @@ public final class Jars {
     /** Throws an error, not an exception, which a caller's static initializer would hide inside a linkage error. */
     public static void requireOneVersion() {
         if (MIXED) {
-            throw new ServiceConfigurationError("Quiesce's jars have mixed versions: " + VERSIONS
-                    + ". Import dev.quiesce:bom, which gives them one");
+            throw mixed(VERSIONS);
         }
     }
 
-    private static Map<String, String> versions() {
+    /** As {@link #requireOneVersion}, with the jars of the containers too. */
+    public static void requireOneVersionWithContainers() {
+        if (Set.copyOf(WithContainers.VERSIONS.values()).size() > 1) {
+            throw mixed(WithContainers.VERSIONS);
+        }
+    }
+
+    private static ServiceConfigurationError mixed(Map<String, String> versions) {
+        return new ServiceConfigurationError(
+                "Quiesce's jars have mixed versions: " + versions + ". Import dev.quiesce:bom, which gives them one");
+    }
+
+    private static final class WithContainers {
+        static final Map<String, String> VERSIONS = versions(CONTAINER_LANDMARKS);
+
+        static {
+            VERSIONS.values().removeAll(BEFORE_THE_HOST);
+            VERSIONS.putAll(Jars.VERSIONS);
+        }
+    }
+
+    private static Map<String, String> versions(Map<String, String> landmarks) {
         Map<String, String> versions = new TreeMap<>();
-        for (Map.Entry<String, String> landmark : LANDMARKS.entrySet()) {
+        for (Map.Entry<String, String> landmark : landmarks.entrySet()) {
             Optional<String> version = versionOf(landmark.getKey(), landmark.getValue());
             if (version.isPresent()) {
                 versions.put(landmark.getKey(), version.get());

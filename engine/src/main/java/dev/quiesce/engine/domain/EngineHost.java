@@ -3,6 +3,7 @@ package dev.quiesce.engine.domain;
 import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.RcuDomain;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.dispose.Entries;
 import dev.quiesce.engine.retire.Reclaimer;
 import dev.quiesce.support.Retired;
@@ -46,6 +47,7 @@ final class EngineHost extends Host {
 
     /** Returns the type that callers know it by, so that verifying them loads neither class. */
     static Host create(AbstractDomain<?, ?> domain, DomainOptions options) {
+        Jars.requireOneVersionWithContainers();
         return new EngineHost(domain, options);
     }
 

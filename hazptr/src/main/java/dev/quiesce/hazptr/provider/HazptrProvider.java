@@ -2,6 +2,7 @@ package dev.quiesce.hazptr.provider;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.hazptr.Hazptr;
 import dev.quiesce.spi.ReclamationProvider;
 
@@ -14,6 +15,7 @@ public final class HazptrProvider implements ReclamationProvider {
 
     @Override
     public ReclamationDomain create(DomainOptions options) {
+        Jars.requireOneVersion();
         return Hazptr.newDomain(options);
     }
 }

@@ -49,6 +49,7 @@ final class Service {
 
     /** Whether the timer has paused for longer than a tick, and so must be woken if the agenda changes. */
     private boolean dozing;
+
     private volatile boolean reportedFailure;
 
     /** Returns false, and never throws, if the JVM is out of threads or memory. The next call then tries again. */

@@ -2,6 +2,7 @@ package dev.quiesce.rcu.provider;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.rcu.Rcu;
 import dev.quiesce.spi.ReclamationProvider;
 
@@ -14,6 +15,7 @@ public final class RcuProvider implements ReclamationProvider {
 
     @Override
     public ReclamationDomain create(DomainOptions options) {
+        Jars.requireOneVersion();
         return Rcu.newDomain(options);
     }
 }
