@@ -208,7 +208,7 @@ public final class Compare implements Callable<Integer> {
         }
         List<Scenario> known = knownScenarios();
         Comparison comparison = new Comparison(known, selection(known), new JmhSettings(jmhOptions), file);
-        comparison.notes().forEach(note -> progress.println("compare: " + note));
+        comparison.notes(fence).forEach(note -> progress.println("compare: " + note));
         if (dryRun) {
             out.println(comparison.forecast());
             return 0;

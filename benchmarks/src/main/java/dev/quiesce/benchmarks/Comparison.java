@@ -54,8 +54,13 @@ final class Comparison {
         this.file = file;
     }
 
-    List<String> notes() {
-        return plan.notes();
+    /** Says where an option has no effect, given the value of {@code --fence}. */
+    List<String> notes(@Nullable String fence) {
+        List<String> notes = new ArrayList<>(plan.notes());
+        if ("membarrier".equals(fence) && !plan.alwaysFenced().isEmpty()) {
+            notes.add("--fence membarrier does not apply to " + String.join(", ", plan.alwaysFenced()));
+        }
+        return notes;
     }
 
     String forecast() {

@@ -136,6 +136,15 @@ public final class Plan {
                 .forEach(option -> notes.add(option + " has no row under the other options"));
     }
 
+    /** Returns the scenarios that have full fences whatever the mode of the run. */
+    public List<String> alwaysFenced() {
+        return heats.stream()
+                .filter(heat -> heat.scenario.fenced)
+                .map(heat -> heat.scenario.name)
+                .distinct()
+                .toList();
+    }
+
     /** Says where an option has no effect, a line each. */
     public List<String> notes() {
         return notes;

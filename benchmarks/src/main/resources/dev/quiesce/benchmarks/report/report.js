@@ -95,8 +95,8 @@ function showStudy(section, {advice, sweeps, panels, unit}) {
   const subjects = charts.looks(panels[0].points);
   const rowsOf = indices => ({subject}) => indices.map(index => panels[index].points.find(row => row.subject === subject));
   const glyphs = {circle: '\u25CF', rect: '\u25A0', triangle: '\u25B2', diamond: '\u25C6'};
-  const key = () => make('p', {className: 'key'},
-    ...subjects.map(look => make('span', {style: 'color:' + look.color}, glyphs[look.symbol] + ' ' + look.subject)));
+  const key = shown => make('p', {className: 'key'},
+    ...shown.map(look => make('span', {style: 'color:' + look.color}, glyphs[look.symbol] + ' ' + look.subject)));
   section.append(make('p', {className: 'verdict'}, advice), ...panels[0].table.notes.map(note => make('p', {className: 'note'}, note)));
   if (subjects.length === 0) {
     return;
@@ -104,7 +104,8 @@ function showStudy(section, {advice, sweeps, panels, unit}) {
 
   const [thresholds, stalls] = ['threshold', 'stalled'].map(name => sweeps.find(sweep => sweep.axis === name));
   section.append(make('h3', {}, 'Throughput against peak garbage'),
-    make('p', {}, `The top left is best. A line joins the thresholds ${thresholds.values.join(', ')}; a hollow mark has a stalled reader.`), key());
+    make('p', {}, `The top left is best. A line joins the thresholds ${thresholds.values.join(', ')}; a hollow mark has a stalled reader.`),
+    key(subjects.filter(look => 'peakGarbage' in rowsOf([0])(look)[0].metrics)));
   charts.tradeOff(section.appendChild(make('div', {className: 'garbage'})), unit, subjects,
     rowsOf(thresholds.panels), rowsOf(stalls.panels.filter((_, index) => stalls.values[index] === 'true')));
 
@@ -113,7 +114,7 @@ function showStudy(section, {advice, sweeps, panels, unit}) {
     make('p', {}, `The others stay at ${panels[0].label}. Bands are 95% confidence intervals.`));
   for (const sweep of sweeps.filter(({values}) => values.length > 1)) {
     const cells = figures.map(() => make('div', {}));
-    section.append(key(), make('div', {className: 'sweep'}, ...cells));
+    section.append(key(subjects), make('div', {className: 'sweep'}, ...cells));
     figures.forEach((figure, index) => charts.sweep(cells[index], sweep, subjects, rowsOf(sweep.panels), ...figure));
   }
   section.append(make('details', {}, make('summary', {}, 'All the figures'),
