@@ -31,7 +31,8 @@ public final class ContainerScenarios {
 
     private static Scenario hold() {
         return holding("hold", "Reloadable: retain and close", "retain")
-                .description("Retains the value, reads one field and lets go. The peer is a reference count in the value.")
+                .description(
+                        "Retains the value, reads one field and lets go. The peer is a reference count in the value.")
                 .inQuickPreset()
                 .targets(
                         Target.of("rcu").atThreads(1).within(4, Rival.bestPeer()),
@@ -55,7 +56,8 @@ public final class ContainerScenarios {
 
     private static Scenario set() {
         return new Scenario("reloadable-set", "Reloadable: set", SetBenchmark.class, "set")
-                .description("One thread replaces the value flat out and so closes the old ones, while holders keep the first.")
+                .description(
+                        "One thread replaces the value flat out and so closes the old ones, while holders keep the first.")
                 .subjects(Subject.ours("rcu"), Subject.ours("hazptr"))
                 .param("holders", "0", "50000")
                 .metrics(Metric.ALLOCATED)

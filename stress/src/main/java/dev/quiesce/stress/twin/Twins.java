@@ -50,7 +50,11 @@ public final class Twins {
                 Twin.of("online", FULL, "race.qsbr", releaseStore("engine.grace.QsbrSeat.startReading", "reading"))
                         .in("ONLINE"),
                 Twin.of("close-scan", FULL, "race.close", dropCall("engine.domain.Shutdown.isDeserted", "isReading")),
-                Twin.of("life-count", FULL, "race.life-lock", unfence("support.cell.Holds.compareAndSet", "compareAndSet")),
+                Twin.of(
+                        "life-count",
+                        FULL,
+                        "race.life-lock",
+                        unfence("support.cell.Holds.compareAndSet", "compareAndSet")),
                 Twin.of("loan", FULL, "race.entry", unfence("engine.reader.ThreadSeat.tryBorrow", "compareAndSet"))
                         .in("LOAN"),
                 Twin.of(

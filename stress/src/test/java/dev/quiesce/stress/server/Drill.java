@@ -25,7 +25,8 @@ abstract class Drill {
 
     /** Returns the names of all drills: one for each subject, and those of the containers on a domain. */
     static List<String> names() {
-        return Stream.concat(Arrays.stream(Subject.values()).map(Subject::name), Stream.of("RELOADABLE", "RESOURCE_MAP"))
+        return Stream.concat(
+                        Arrays.stream(Subject.values()).map(Subject::name), Stream.of("RELOADABLE", "RESOURCE_MAP"))
                 .toList();
     }
 

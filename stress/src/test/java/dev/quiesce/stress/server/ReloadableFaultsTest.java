@@ -31,8 +31,8 @@ class ReloadableFaultsTest {
     void closeThatWaitsForARetainedSaysSoOnceAndGoesOnWaiting() throws Exception {
         Resource value = new Resource();
         try (CapturedLog log = new CapturedLog();
-                ReclamationDomain domain =
-                        ReclamationDomain.create("rcu", DomainOptions.defaults().withName("models").withStallWarning(BRIEFLY));
+                ReclamationDomain domain = ReclamationDomain.create(
+                        "rcu", DomainOptions.defaults().withName("models").withStallWarning(BRIEFLY));
                 Worker closer = new Worker("closer")) {
             Reloadable<Resource> current = Reloadable.of(domain, value);
             Worker.Step<Void> closing;

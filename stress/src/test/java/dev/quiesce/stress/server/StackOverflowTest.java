@@ -41,9 +41,7 @@ class StackOverflowTest {
                 .with("-XX:CompileCommand=exclude,*::descend") // An overflow takes time for each frame above it.
                 .start(Compiled.class);
         for (String subject : Drill.names()) {
-            COLD.put(
-                    subject,
-                    child(directory.resolve(subject)).with("-Xint").start(Cold.class, subject));
+            COLD.put(subject, child(directory.resolve(subject)).with("-Xint").start(Cold.class, subject));
         }
     }
 
