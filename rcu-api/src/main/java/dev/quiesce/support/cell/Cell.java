@@ -72,6 +72,14 @@ public abstract class Cell<T> extends Holds {
     /** Is called as {@link #watchIdle} says, by the thread that let go. It must not throw. */
     protected void idle() {}
 
+    /**
+     * Is called by the thread that lets go of a discarded cell last, or of a retired one after its guards. It returns
+     * whether somebody is waiting for the disposal, and must not throw.
+     */
+    protected boolean ended() {
+        return false;
+    }
+
     /** Takes a hold, and returns the token to give to {@link #release}. Returns null if the cell has been unlinked. */
     @CheckReturnValue
     public final @Nullable Object hold() {
@@ -196,7 +204,11 @@ public abstract class Cell<T> extends Holds {
     /** The entry is free to be used again: a domain has finished with it before it calls {@link #afterGuards}. */
     private void handOver() {
         disposer = FINISH;
+        boolean awaited = ended();
         group.host.dispose(this);
+        if (awaited) {
+            group.host.hurry();
+        }
     }
 
     private void finish() throws Exception {

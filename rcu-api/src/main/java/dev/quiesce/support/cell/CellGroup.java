@@ -7,10 +7,12 @@ import java.lang.ref.PhantomReference;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +31,7 @@ public final class CellGroup {
 
     final Host host;
     private final String container;
+    private final Supplier<List<?>> awaitedKeys;
     private final ReferenceQueue<Object> collectedTokens = new ReferenceQueue<>();
     private final CompletableFuture<Void> allClosed = new CompletableFuture<>();
     private final @Nullable Chore leakSearch;
@@ -43,6 +46,12 @@ public final class CellGroup {
 
     /** Creates an empty group for a container whose type messages call {@code container}. */
     public CellGroup(Host host, String container) {
+        this(host, container, List::of);
+    }
+
+    /** Creates one whose {@code close} logs some of the keys that it waits for. They are asked for with no lock held. */
+    public CellGroup(Host host, String container, Supplier<List<?>> awaitedKeys) {
+        this.awaitedKeys = awaitedKeys;
         this.host = host;
         this.container = container;
         leakSearch = host.options().backgroundReclaim()
@@ -213,7 +222,7 @@ public final class CellGroup {
                     container,
                     host.owner(),
                     TimeUnit.MILLISECONDS.convert(timeout.get()),
-                    describePending());
+                    describePending() + nameKeys());
         }
         requireNoneDropped();
     }
@@ -229,6 +238,11 @@ public final class CellGroup {
         if (allClosed.isCompletedExceptionally()) {
             throw new IllegalStateException(DROPPED);
         }
+    }
+
+    private String nameKeys() {
+        List<?> keys = awaitedKeys.get();
+        return keys.isEmpty() ? "" : " (keys such as " + keys + ")";
     }
 
     private synchronized String describePending() {
@@ -263,14 +277,16 @@ public final class CellGroup {
             long waited = System.nanoTime() - start;
             warned = waited >= Wait.nanos(host.options().stallWarning());
             long holds = warned ? pendingHolds() : 0;
-            if (holds > 0) {
+            String keys = warned ? nameKeys() : "";
+            if (holds > 0 || !keys.isEmpty()) {
                 Log.warnQuietly(
-                        "Closing a {} of {} has waited {} ms, and {} still hold its values. Look for a Retained that"
-                                + " was not closed, or a stage of readAsync that never completed",
+                        "Closing a {} of {} has waited {} ms, and {} still hold its values{}. Look for a Retained that"
+                                + " was not closed, a stage of readAsync that never completed, or a loader that hangs",
                         container,
                         host.owner(),
                         TimeUnit.NANOSECONDS.toMillis(waited),
-                        holds);
+                        holds,
+                        keys);
             }
             if (holds > 0 && endless) {
                 // Only a collection after the unlink shows that a hold was dropped, and an idle JVM may never make one.

@@ -6,11 +6,10 @@ import dev.quiesce.DomainOptions;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.support.Retired;
 import dev.quiesce.support.RetiredHandle;
-import dev.quiesce.support.background.Chore;
+import dev.quiesce.support.background.BlockingTasks;
 import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Log;
 import java.time.Duration;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -125,28 +124,14 @@ public abstract class Host {
      */
     public abstract boolean await(BooleanSupplier condition, Duration timeout) throws InterruptedException;
 
-    /** Runs the task once on the shared threads. Returns false, and never runs it, if no thread can be started. */
+    /** Starts a task that may block on {@link BlockingTasks}. Returns false, and never runs it, if there is no thread. */
     @CanIgnoreReturnValue
     public final boolean execute(Runnable task) {
-        AtomicBoolean taken = new AtomicBoolean(); // A step that blocks is run again beside itself.
-        Chore once = new Chore(owner, () -> {
-            if (!taken.getAndSet(true)) {
-                runOrLog(task);
-            }
-            return false;
-        });
-        if (once.hurry() || taken.getAndSet(true)) {
-            return true;
-        }
-        once.cancel();
-        return false;
-    }
-
-    private void runOrLog(Runnable task) {
         try {
-            task.run();
-        } catch (RuntimeException | Error failure) {
-            Log.errorQuietly("A background task of {} failed", owner, failure);
+            BlockingTasks.execute(task);
+            return true;
+        } catch (OutOfMemoryError | SecurityException noThread) {
+            return false;
         }
     }
 }
