@@ -2,7 +2,6 @@
 module dev.quiesce.cache {
     requires transitive com.github.benmanes.caffeine;
     requires transitive dev.quiesce;
-    requires org.slf4j;
     requires static com.google.errorprone.annotations;
     requires static org.jspecify;
 

@@ -1,158 +1,225 @@
 package dev.quiesce.cache;
 
-import dev.quiesce.Reloadable;
-import java.time.Duration;
-import java.util.Collections;
-import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
+import dev.quiesce.cache.Entry.Hold;
+import dev.quiesce.support.background.BlockingTasks;
+import java.util.LinkedHashSet;
+import java.util.Set;
 import java.util.concurrent.Executor;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Moves the misses of {@code readAsync} to an executor, where a key takes one thread however many callers want it.
- *
- * <p>The first caller leads, and the others follow. They take their holds while the leader has the value pinned, so they
- * share it even if it is evicted at once. Their results are passed on only after that pin, which a dependent action
- * could otherwise wait for. The leader's wait for a thread has a time limit, as has a follower's for the load.
+ * Finds threads for the loads that only futures wait for, and serves those futures. A load gets a thread only once it has a
+ * place, so threads never queue behind a key that is stuck.
  */
 final class AsyncLoads<K, V> {
-    /** Even an idle executor takes a while, so this wait does not follow {@code maximumWait} all the way to zero. */
-    private static final Duration SHORTEST_WAIT_FOR_THREAD = Duration.ofSeconds(1);
+    /** How many of the library's threads one cache's loaders may block, so that it cannot take them all. */
+    private static final int MOST_THREADS = 64;
 
-    private final ConcurrentHashMap<K, Miss> running = new ConcurrentHashMap<>();
+    /** The time limits of the futures. */
+    final Alarms alarms;
+
     private final Table<K, V> table;
-    private final Loads<K, V> loads;
-    private final Executor executor;
-    private final Duration maximumWait;
-    private final Duration waitForThread;
+    private final @Nullable Executor executor;
 
-    AsyncLoads(ResourceCache.Builder<K, V> settings, Table<K, V> table, Loads<K, V> loads) {
+    // With no executor. Guarded by the lock.
+    private final Set<Runnable> queued = new LinkedHashSet<>();
+    private int threads;
+
+    AsyncLoads(ResourceCache.Builder<K, V> settings, Table<K, V> table) {
         this.table = table;
-        this.loads = loads;
-        this.executor = settings.executor != null ? settings.executor : Daemons.newLoaders();
-        this.maximumWait = settings.maximumWait;
-        this.waitForThread = Collections.max(List.of(maximumWait, SHORTEST_WAIT_FOR_THREAD));
+        this.executor = settings.executor;
+        this.alarms = new Alarms(table.lock, table.host.owner(), System::nanoTime);
     }
 
-    /** Applies {@code hold} to the key's cell once it is loaded. A follower that may not share it calls {@code retry}. */
-    @SuppressWarnings("FutureReturnValueIgnored") // Followers wait for the outer future, and our caller for the inner.
-    <R extends @Nullable Object> CompletableFuture<R> loadOrFollow(
-            K key, Function<Reloadable<V>, CompletableFuture<R>> hold, Supplier<CompletableFuture<R>> retry) {
-        Headroom.require();
-        table.requireMayLoad(key);
-        Miss ours = new Miss(key);
-        CompletableFuture<Void> elected = new CompletableFuture<>();
-        CompletableFuture<CompletableFuture<R>> led = elected.thenApplyAsync(none -> ours.lead(hold), executor);
-        CompletableFuture<R> result =
-                led.whenComplete((read, failure) -> ours.end(failure)).thenCompose(read -> read);
-        Miss theirs = running.putIfAbsent(key, ours);
-        if (theirs != null) {
-            return theirs.follow(hold, retry);
+    /**
+     * Has a ready load run, unless that has been asked for. Needs the lock.
+     *
+     * @param ownCall whether this thread is the load's caller. No other may call the executor, which could run it there
+     */
+    void dispatch(Load<K, V> load, boolean ownCall) {
+        if (load.task != null) {
+            return;
         }
-        elected.complete(null);
-        limit(led, waitForThread, () -> {
-            if (ours.begin()) {
-                led.completeExceptionally(ours.noThread());
-            }
-        });
-        return result;
+        Runnable task = () -> runIfReady(load);
+        if (executor != null) {
+            Runnable submit = () -> execute(executor, task, load);
+            table.lock.afterUnlock(ownCall ? submit : () -> execute(BlockingTasks::execute, submit, load));
+        } else if (threads < MOST_THREADS || load.rank > Places.ORDINARY) { // Those threads may be waiting for this.
+            table.lock.afterUnlock(() -> startThread(task, load));
+            threads++;
+        } else {
+            queued.add(task);
+        }
+        load.task = task;
     }
 
-    /** Keeps later callers from sharing the miss in progress. Call it after the key's eviction. */
-    void outdate(K key) {
-        Miss miss = running.get(key);
-        if (miss != null) {
-            miss.outdated = true; // Pairs with follow: a read that starts after the invalidation sees this.
+    /** Forgets the task of a load that is no longer ready. Needs the lock. */
+    void forget(Load<K, V> load) {
+        if (load.task != null) {
+            queued.remove(load.task);
+            load.task = null;
         }
     }
 
-    void outdateAll() {
-        running.keySet().forEach(this::outdate);
-    }
-
-    /** Runs {@code giveUp} unless the future completes in time. */
-    private static void limit(CompletableFuture<?> future, Duration time, Runnable giveUp) {
-        // The caller's stages must not run on the timer, nor queue behind the very loads that are stuck.
-        Future<?> timeout = Daemons.TIMER.schedule(
-                () -> future.defaultExecutor().execute(giveUp),
-                TimeUnit.NANOSECONDS.convert(time),
-                TimeUnit.NANOSECONDS);
-        var unused = future.whenComplete((value, failure) -> timeout.cancel(false));
-    }
-
-    private final class Miss {
-        private final K key;
-        private final AtomicBoolean begun = new AtomicBoolean();
-        private final CompletableFuture<Entry<K, V>> pinned = new CompletableFuture<>();
-
-        /** Completes, never exceptionally, once the pin has ended and the key is free for another miss. */
-        private final CompletableFuture<Void> ended = new CompletableFuture<>();
-
-        private volatile boolean outdated;
-
-        Miss(K key) {
-            this.key = key;
-        }
-
-        /** Returns true to whichever comes first, the executor's thread or the time limit. */
-        boolean begin() {
-            return begun.compareAndSet(false, true);
-        }
-
-        <R> R lead(Function<Reloadable<V>, R> hold) {
-            if (!begin()) {
-                throw noThread();
-            }
-            Pin<K, V> pin = loads.pin(key);
+    private void startThread(Runnable task, Load<K, V> load) {
+        if (!execute(BlockingTasks::execute, () -> work(task), load)) {
+            table.lock.lock();
             try {
-                R read = hold.apply(pin.cell());
-                pinned.complete(pin.entry);
-                return read;
+                threads--;
             } finally {
-                pin.closeWithoutHelping();
+                table.lock.unlock();
+            }
+        }
+    }
+
+    private void work(Runnable first) {
+        for (Runnable task = first; task != null; task = nextTask()) {
+            BlockingTasks.runOrLog(task);
+        }
+    }
+
+    private @Nullable Runnable nextTask() {
+        table.lock.lock();
+        try {
+            if (queued.isEmpty()) {
+                threads--;
+                return null;
+            }
+            Runnable task = queued.iterator().next();
+            queued.remove(task);
+            return task;
+        } finally {
+            table.lock.unlock();
+        }
+    }
+
+    /** Returns false, and fails the load's futures, if the task is refused. */
+    private boolean execute(Executor target, Runnable task, Load<K, V> load) {
+        try {
+            target.execute(task);
+            return true;
+        } catch (RuntimeException | Error refusal) {
+            for (AsyncMiss<K, V, ?> miss = takeFuture(load); miss != null; miss = takeFuture(load)) {
+                miss.fail(refusal);
+            }
+            return false;
+        }
+    }
+
+    private @Nullable AsyncMiss<K, V, ?> takeFuture(Load<K, V> load) {
+        table.lock.lock();
+        try {
+            Miss<K, V> first = load.state == Load.State.READY ? load.futures.first() : null;
+            if (first != null) {
+                table.loads.leave(first);
+            }
+            return (AsyncMiss<K, V, ?>) first;
+        } finally {
+            table.lock.unlock();
+        }
+    }
+
+    private void runIfReady(Load<K, V> load) {
+        AsyncMiss<K, V, ?> runner;
+        table.lock.lock();
+        try {
+            runner = load.state == Load.State.READY ? (AsyncMiss<K, V, ?>) load.futures.first() : null;
+            if (runner == null) {
+                return;
+            }
+            table.loads.begin(load, runner);
+        } finally {
+            table.lock.unlock();
+        }
+        boolean wentOffline = runner.inside.length == 0 && table.host.goOffline();
+        try {
+            table.loads.run(load, runner);
+        } catch (RuntimeException | Error handedOver) {
+            runner.fail(handedOver);
+            return;
+        } finally {
+            if (wentOffline) {
+                table.host.goOnline();
+            }
+        }
+        serve(load);
+    }
+
+    /**
+     * Serves the futures of a load that has ended on a thread which has other business. Their {@code use} belongs on the
+     * executor; but they have their holds, so the library's threads step in if that refuses or is too slow. Needs the lock.
+     */
+    void serveElsewhere(Load<K, V> load) {
+        if (load.futures.size() == 0) {
+            return;
+        }
+        Delivery delivery = new Delivery(load);
+        table.lock.afterUnlock(delivery::start);
+        if (executor != null && load.result != null) {
+            alarms.set(delivery, alarms.now() + table.loads.limitForThreadNanos());
+        }
+    }
+
+    private void serve(Load<K, V> load) {
+        Hold<K, V> result = load.result;
+        if (result != null) {
+            for (Miss<K, V> miss = load.futures.first(); miss != null; miss = miss.behind()) {
+                ((AsyncMiss<K, V, ?>) miss).use(result);
+            }
+        }
+        RuntimeException failure = result == null ? load.newFailure() : null;
+        for (Miss<K, V> miss = load.futures.first(); miss != null; miss = miss.behind()) {
+            if (failure == null) {
+                ((AsyncMiss<K, V, ?>) miss).complete();
+            } else {
+                ((AsyncMiss<K, V, ?>) miss).fail(failure);
+            }
+        }
+    }
+
+    private final class Delivery extends Alarms.Alarm {
+        private final AtomicBoolean begun = new AtomicBoolean();
+        private final Load<K, V> load;
+
+        Delivery(Load<K, V> load) {
+            this.load = load;
+        }
+
+        void start() {
+            onSharedThread(executor == null || load.result == null ? this::serveOnce : () -> offer(executor));
+        }
+
+        private void offer(Executor target) {
+            try {
+                target.execute(this::serveOnce);
+            } catch (RejectedExecutionException refused) {
+                serveOnce();
             }
         }
 
-        void end(@Nullable Throwable failure) {
-            running.remove(key);
-            if (failure != null) {
-                pinned.completeExceptionally(failure);
-            }
-            ended.complete(null);
+        @Override
+        void ring(long now) {
+            table.lock.afterUnlock(() -> onSharedThread(this::serveOnce));
         }
 
-        <R extends @Nullable Object> CompletableFuture<R> follow(
-                Function<Reloadable<V>, CompletableFuture<R>> hold, Supplier<CompletableFuture<R>> retry) {
-            if (outdated) { // Pairs with outdate.
-                return await(ended).thenCompose(none -> retry.get());
+        private void onSharedThread(Runnable task) {
+            if (!table.host.execute(task)) {
+                task.run();
             }
-            return await(pinned).thenCompose(entry -> {
-                CompletableFuture<R> read = entry.ifOpen(hold);
-                return ended.thenCompose(none -> read != null ? read : retry.get());
-            });
         }
 
-        /** Mirrors a step of this miss, or fails if that takes longer than {@code maximumWait}. */
-        private <T> CompletableFuture<T> await(CompletableFuture<T> step) {
-            CompletableFuture<T> mirror = step.copy();
-            limit(mirror, maximumWait, () -> {
-                if (!step.isDone()) { // Otherwise the mirror only waits its turn among the followers.
-                    mirror.completeExceptionally(Claim.timedOut(key, maximumWait, Claim.ANOTHER_LOAD));
+        private void serveOnce() {
+            if (begun.compareAndSet(false, true)) {
+                table.lock.lock();
+                try {
+                    alarms.cancel(this);
+                } finally {
+                    table.lock.unlock();
                 }
-            });
-            return mirror;
-        }
-
-        IllegalStateException noThread() {
-            return new IllegalStateException("A read of key " + key + " gave up after " + waitForThread
-                    + " waiting for a thread of the cache's executor; look for loaders that block them all, or an"
-                    + " executor that drops tasks");
+                serve(load);
+            }
         }
     }
 }

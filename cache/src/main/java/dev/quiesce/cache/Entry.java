@@ -1,124 +1,156 @@
 package dev.quiesce.cache;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.quiesce.Guard;
-import dev.quiesce.Reloadable;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
+import dev.quiesce.Retained;
+import dev.quiesce.cache.Slot.Departure;
+import dev.quiesce.cache.support.Nesting;
+import dev.quiesce.support.cell.Cell;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One load of a key, from its start until its value has been disposed. The value lives in a {@link Reloadable} that is
- * never set, which does the reading, the retaining and the retiring. Unless they say otherwise, the plain fields
- * are guarded by the {@link Table}'s monitor.
+ * One loaded value, until it is closed. Its {@link Cell} counts the holds: one for each read, retain and stage that uses
+ * the value. Its {@link State} says what the cache means to do with it.
+ *
+ * <pre>
+ * State    Readable  In the policy  Moves to
+ * CACHED   yes       yes            WANTED    a miss needs a place, and this is in use
+ *                                   EVICTED   too big or too idle, but in use
+ * WANTED   yes       yes            CACHED    its last user left, and no miss needs a place any more
+ *                                   EVICTED   as from CACHED
+ * EVICTED  yes       no             CACHED    it is read again, and so taken back
+ * each of those three               STALE     invalidated, replaced or expired after writing, and in use
+ *                                   CLOSING   any of these causes, with no user; or the last user left
+ * STALE    no        no             CLOSING   its last user left
+ * CLOSING  no        no             CLOSED    the disposer has returned, or a dropped hold keeps it from running
+ * </pre>
+ *
+ * A new entry is {@code EVICTED} until it is put in the policy, or is {@code STALE} if its load was invalidated. The cell
+ * is linked, and so gives out holds, exactly while the entry is readable. Only {@link Table} makes moves, under the lock.
  */
-final class Entry<K, V> {
+final class Entry<K, V> extends Cell<V> {
+    enum State {
+        CACHED,
+        WANTED,
+        EVICTED,
+        STALE,
+        CLOSING,
+        CLOSED;
+
+        boolean isReadable() {
+            return isInPolicy() || this == EVICTED;
+        }
+
+        boolean isInPolicy() {
+            return this == CACHED || this == WANTED;
+        }
+
+        boolean mayMoveTo(State next) {
+            return switch (this) {
+                case CACHED, WANTED, EVICTED -> next != CLOSED;
+                case STALE -> next == CLOSING;
+                case CLOSING -> next == CLOSED;
+                case CLOSED -> false;
+            };
+        }
+    }
+
     final K key;
 
-    /** Completes, never exceptionally, when the load has ended. */
-    final CompletableFuture<Void> loaded = new CompletableFuture<>();
+    /** The number of its load, by which {@link Nesting} knows it. */
+    final int id;
 
-    /** Completes when the value has been disposed or the load has failed. Fails if a holder was dropped. */
-    final CompletableFuture<Void> gone = new CompletableFuture<>();
+    /** Set before it is published. */
+    int weight = 1;
 
-    // The loading thread writes these four. Caffeine, the table's monitor and the future loaded each publish them.
+    /** Set before it is published, in a cache whose values expire or are refreshed. */
+    Lifetimes.@Nullable Lifetime<K, V> lifetime;
+
+    /** Set while it is not in the policy, under the lock. */
     @Nullable
-    V value;
+    Departure<K, V> departure;
 
-    @Nullable
-    Reloadable<V> cell;
-
-    @Nullable
-    Throwable failure;
-
-    int weight;
-
-    // For Lookups: how many hits Caffeine was told of, in which period, and the period in which it has had enough.
-    int recorded;
-    int recordedIn;
-    volatile int quietIn;
-
-    /** The thread inside the loader, until the load ends. */
-    volatile @Nullable Thread loading = Thread.currentThread();
-
-    /** The thread inside the disposer, once it has begun. */
-    volatile @Nullable Thread disposing;
-
-    /** Callers that missed and were promised this value. The cell stays open for them even if the entry is evicted. */
-    volatile int pins = 1;
-
-    /** Whether new callers are turned away. */
-    volatile boolean evicted;
-
-    /** The {@link System#nanoTime} of the eviction, which {@link #evicted} publishes. */
-    long evictedAt;
-
-    /** Whether it is on the table's stack of entries to close. */
-    boolean due;
+    // These two belong to EvictionPolicy.
+    char recordedHits;
 
     @Nullable
-    Entry<K, V> nextDue;
+    Entry<K, V> nextEvicted;
 
-    /** An evicted entry of the same key, where overlap is allowed. */
-    @Nullable
-    Entry<K, V> older;
+    private final V value;
+    private final Table<K, V> table;
 
-    Entry(K key) {
+    /** Plain: whoever reads it without the lock has been ordered after the move by the cell's own word. */
+    private State state = State.EVICTED;
+
+    Entry(Table<K, V> table, K key, V value, int id) {
+        super(table.group);
+        this.table = table;
         this.key = key;
+        this.value = value;
+        this.id = id;
     }
 
-    boolean isLoadingHere() {
-        return Thread.currentThread().equals(loading);
+    State state() {
+        return state;
     }
 
-    /** Returns the cell of an entry whose load succeeded. */
-    Reloadable<V> cell() {
-        return requireNonNull(cell);
+    void moveTo(State next) {
+        assert state.mayMoveTo(next) : state + " to " + next;
+        state = next;
     }
 
-    /** Returns the value of such an entry, which may have been disposed. */
-    V value() {
-        return requireNonNull(value);
-    }
-
-    /** Returns the value, open until the guard closes, or null if the cell has been closed since the lookup. */
-    @Nullable
-    V protect(Guard guard) {
-        try {
-            return cell().get(guard);
-        } catch (IllegalStateException closed) {
-            return null;
+    /** Unlinks the cell if it has no hold. If it has, returns false, and {@link #idle} will be called. */
+    boolean unlinkOrWatch() {
+        while (!unlinkIfIdle()) {
+            if (!watchIdle()) {
+                return false;
+            }
         }
+        return true;
     }
 
-    /** Returns the hold taken on the cell, or null if that has been closed since the lookup. */
-    <R> @Nullable R ifOpen(Function<Reloadable<V>, R> hold) {
-        try {
-            return hold.apply(cell());
-        } catch (IllegalStateException closed) {
-            return null;
+    @Override
+    public V value() {
+        return value;
+    }
+
+    @Override
+    public String describe() {
+        return "the value of key " + key + " of a ResourceCache";
+    }
+
+    @Override
+    protected void idle() {
+        table.onIdle(this);
+    }
+
+    @Override
+    protected boolean ended() {
+        return state == State.STALE && table.onLastRelease(this);
+    }
+
+    @Override
+    protected void dispose() throws Exception {
+        table.closer.dispose(this);
+    }
+
+    @Override
+    protected void closed() {
+        table.onClosed(this);
+    }
+
+    /** A hold that a slow path has taken, on its way to the caller. Exactly one of its methods must be called. */
+    record Hold<K, V>(Entry<K, V> entry, Object token) {
+        void release() {
+            entry.release(token);
         }
-    }
 
-    /** Returns whether a {@code Retained} is open, or was dropped. It may run disposers, so hold no lock. */
-    boolean isRetained() {
-        return loading == null && cell != null && (cell.retainCount() > 0 || gone.isCompletedExceptionally());
-    }
-
-    /** Returns whether more than a grace period stands between this entry and its disposal. Hold no lock. */
-    boolean isHeld() {
-        return pins > 0 || isRetained();
-    }
-
-    /** Returns whether only a grace period stands between this evicted entry and its disposal. Hold no lock. */
-    boolean awaitsGuards() {
-        return disposing == null && !isHeld();
-    }
-
-    /** Returns whether the entry is known to be waiting for something other than guards, or than this thread. */
-    boolean isBusyElsewhere() {
-        Thread worker = loading != null ? loading : disposing;
-        return worker != null ? !worker.equals(Thread.currentThread()) : isRetained();
+        /** Passes the hold to a handle, or gives it back and throws if the heap is full. */
+        Retained<V> toRetained() {
+            try {
+                return entry.toRetained(token);
+            } catch (OutOfMemoryError full) {
+                release();
+                throw full;
+            }
+        }
     }
 }

@@ -14,7 +14,8 @@ public interface Loader<K, V> {
      * retain}, not {@code read}, on anything else in the domain.
      *
      * @throws Exception anything: each waiting caller gets it as the cause of a {@link
-     *     java.util.concurrent.CompletionException}, and the next caller loads again
+     *     java.util.concurrent.CompletionException}, and the next caller loads again. But if this thread was
+     *     interrupted, only its own caller fails, and one that was waiting loads instead
      */
     V load(K key) throws Exception;
 }

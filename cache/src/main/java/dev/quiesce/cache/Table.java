@@ -1,314 +1,460 @@
 package dev.quiesce.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import com.github.benmanes.caffeine.cache.RemovalCause;
+import com.github.benmanes.caffeine.cache.stats.ConcurrentStatsCounter;
 import com.github.benmanes.caffeine.cache.stats.StatsCounter;
-import dev.quiesce.ReclamationDomain;
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.HashSet;
-import java.util.Iterator;
-import java.util.LinkedHashSet;
+import dev.quiesce.cache.Slot.Departure;
+import dev.quiesce.cache.support.Nesting;
+import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.cell.CellGroup;
+import dev.quiesce.support.cell.Host;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every entry that is open: loading, cached, or evicted and not yet disposed. Hits never take its monitor.
+ * The inside of a cache: its parts, and the moves of each {@link Entry}. docs/internals/cache.md shows the designs that
+ * fail.
  *
- * <p>An entry takes one of {@code maximumOpen} places when its load begins, and gives it back after its disposer. It
- * enters the {@link Index} when its load ends, unless it was evicted first. Both that and eviction happen under this
- * monitor, which is why an invalidation always wins. An evicted entry falls due once no caller pins it, and the {@link
- * Retirer} then closes its cell. Loaders, disposers and users' futures never run under the monitor, and nothing waits
- * under it but for Caffeine's housekeeping.
+ * <p>A hit finds an entry in the {@link EvictionPolicy} and takes a hold on it, with no lock and no guard. All else happens
+ * under one {@link TableLock}, which is never held across a loader, a disposer, a user's future or a park. A miss joins its
+ * key's {@link Load}, which waits for the key's old value, then for one of the {@link Places}, and then is run by one of
+ * its callers. Whatever a key has besides a cached value is in its {@link Slot}.
+ *
+ * <h2>Why nothing closes early</h2>
+ *
+ * Every use of a value is a hold on its cell, and only the cell has it closed: once, when it is unlinked and has no hold.
+ * An unlinked cell gives no new hold. A load takes the holds of all its callers before its entry can be evicted.
+ *
+ * <h2>Why invalidation wins</h2>
+ *
+ * It unlinks the key's cell, so a later read gets no hold on that, however it found the entry. It marks a running load,
+ * under the lock that the load needs to end. No later caller joins a marked load, and its value is never cached.
+ *
+ * <h2>Why every wait ends</h2>
+ *
+ * A miss waits for one of four things, and whoever brings that about wakes it.
+ *
+ * <ul>
+ *   <li>A load. That ends when the loader does, and passes to another caller if its thread is interrupted.
+ *   <li>Its key's old value. That is stale or has no user, since a value that was merely evicted is taken back. It gets
+ *       no new holds, so it closes when the present ones end.
+ *   <li>A place. While places are lacking, {@link #advance} evicts idle values, and watches all that are in use, to evict
+ *       the first to fall idle. Loads get places in order, and some are kept for nested ones.
+ *   <li>A disposer, which the {@link Closer} hurries, and stops counting on if it hangs.
+ * </ul>
+ *
+ * So a wait lasts only while a user's code is running, or is itself waiting. {@link Deadlocks} fails the wait that would
+ * close a ring of those, and {@code maximumWait} bounds the rest.
  */
 final class Table<K, V> {
-    final Index<K, V> index;
-    final Lookups<K, V> lookups;
-    final Retirer<K, V> retirer;
-    final int maximumOpen;
-    final Duration stall;
-    private final ReclamationDomain domain;
-    private final StatsCounter stats;
-    private final boolean allowOverlap;
+    private static final int MOST_KEYS_LOGGED = 10;
 
-    /** Concurrent only so that {@link Lookups} may read it. */
-    private final ConcurrentHashMap<K, Entry<K, V>> newest = new ConcurrentHashMap<>();
+    final Host host;
+    final CellGroup group;
+    final StatsCounter stats;
+    final TableLock lock = new TableLock(this);
+    final Nesting nesting = new Nesting();
+    final Deadlocks<K, V> deadlocks = new Deadlocks<>();
+    final EvictionPolicy<K, V> policy;
+    final Lifetimes<K, V> lifetimes;
+    final Places<K, V> places;
+    final Closer<K, V> closer;
+    final Loads<K, V> loads;
+    final AsyncLoads<K, V> asyncLoads;
 
-    private final Set<Entry<K, V>> departing = new HashSet<>();
+    private final Map<K, Slot<K, V>> slots = new HashMap<>();
 
-    /** Misses that wait for a place. They get one in turn, so that a busy thread cannot starve them. */
-    private final Set<Claim<K, V>> line = new LinkedHashSet<>();
+    /** When each entry that is evicted and in use became so, oldest first. */
+    private final Map<Entry<K, V>, Long> evictedAt = new LinkedHashMap<>();
 
-    /** Completes once closed, and after every entry's own future. */
-    private final CompletableFuture<Void> drained = new CompletableFuture<>();
+    private int wanted;
+    private boolean sealed;
 
-    private int placesTaken;
-    private int unsettled;
-    private @Nullable Throwable dropped;
-    private @Nullable Entry<K, V> due;
+    /** Set without the lock, before the closer is woken: so the look that follows sees it. */
+    private volatile boolean missedIdle;
 
-    /** Written under the monitor. Volatile so that a lookup which finds nothing needs no lock. */
+    /** Written under the lock, and volatile for those who only report it. */
     private volatile boolean closed;
 
-    Table(ResourceCache.Builder<K, V> settings, StatsCounter stats) {
-        this.domain = settings.domain;
-        this.maximumOpen = settings.maximumOpen;
-        this.stall = settings.stall;
-        this.allowOverlap = settings.allowOverlap;
-        this.stats = stats;
-        this.retirer = new Retirer<>(this, domain, stall);
-        this.index = new Index<>(settings, stats, this, retirer::startWatch);
-        this.lookups = new Lookups<>(newest, index.cache, stats);
+    Table(ResourceCache.Builder<K, V> settings) {
+        host = Host.of(settings.domain);
+        group = new CellGroup(host, "ResourceCache", this::someOpenKeys);
+        stats = settings.recordStats ? new ConcurrentStatsCounter() : StatsCounter.disabledStatsCounter();
+        policy = new EvictionPolicy<>(settings, lock);
+        lifetimes = new Lifetimes<>(settings, this);
+        places = new Places<>(settings.maximumOpen, deadlocks);
+        closer = new Closer<>(settings, this);
+        loads = new Loads<>(settings, this);
+        asyncLoads = new AsyncLoads<>(settings, this);
     }
 
-    /** Throws if the cache or its domain is closed, or if this thread is loading the key. */
-    synchronized void requireMayLoad(K key) {
-        requireOpen();
-        Entry<K, V> entry = newest.get(key);
-        if (entry != null && entry.isLoadingHere()) {
-            throw new IllegalStateException(
-                    "The loader of key " + key + " read its own key, and would wait for itself; read only other keys");
-        }
+    boolean isClosed() {
+        return closed || host.domain().isClosed();
     }
 
     void requireOpen() {
-        if (closed || domain.isClosed()) {
-            throw new IllegalStateException("This ResourceCache" + (closed ? "" : "'s domain")
-                    + " is closed; stop its readers first, then close the cache, then the domain");
+        if (isClosed()) {
+            throw new IllegalStateException(closedMessage());
         }
     }
 
-    /** Pins an entry for the claim, and returns true; or notes in the claim what it must wait for. */
-    synchronized boolean tryPin(Claim<K, V> claim) {
-        requireMayLoad(claim.key);
-        Entry<K, V> entry = newest.get(claim.key);
-        if (entry != null && entry.loading == null && !entry.evicted && !index.has(entry)) {
-            evict(entry);
-        }
-        if (entry != null && !entry.evicted) {
-            leaveLine(claim);
-            entry.pins++;
-            claim.pinned = entry;
-        } else if (entry != null && (entry.loading != null || !allowOverlap)) {
-            leaveLine(claim);
-            claim.awaitOlder(entry, allowOverlap ? entry.loaded : entry.gone);
-        } else if (claim.hasPlace || placesTaken < maximumOpen) {
-            Entry<K, V> fresh = new Entry<>(claim.key);
-            fresh.older = entry;
-            placesTaken += claim.hasPlace ? 0 : 1;
-            unsettled++;
-            claim.hasPlace = false;
-            claim.pinned = fresh; // Before anything that can fail, so that its caller knows to end the load.
-            line.remove(claim);
-            newest.put(claim.key, fresh);
-        } else if (line.add(claim)) {
-            claim.awaitPlace();
-        }
-        return claim.pinned != null;
+    String closedMessage() {
+        return "This ResourceCache" + (closed ? "" : "'s domain")
+                + " is closed; stop its readers first, then close the cache, then the domain";
     }
 
-    /** Gives up the claim's turn, and any place that it got and did not use. */
-    synchronized void leaveLine(Claim<K, V> claim) {
-        line.remove(claim);
-        if (claim.hasPlace) {
-            claim.hasPlace = false;
-            freePlace();
+    private List<?> someOpenKeys() {
+        lock.lock();
+        try {
+            return slots.keySet().stream().limit(MOST_KEYS_LOGGED).toList();
+        } finally {
+            lock.unlock();
         }
     }
 
-    private void freePlace() {
-        placesTaken--;
-        if (!line.isEmpty()) {
-            Claim<K, V> first = line.iterator().next();
-            line.remove(first);
-            placesTaken++;
-            first.hasPlace = true;
-            first.wake();
+    // The cell calls these three, with no lock held.
+
+    /** The last user has left a value that was wanted or evicted. Another may have come since. */
+    void onIdle(Entry<K, V> entry) {
+        if (!Headroom.fitsDisposers()) {
+            reviewLater();
+            return;
+        }
+        lock.lock();
+        try {
+            review(entry);
+        } catch (OutOfMemoryError full) {
+            reviewLater();
+        } finally {
+            lock.unlock();
         }
     }
 
-    /** Ends a load. If it gave a value and was not invalidated meanwhile, hits can now find it. */
-    synchronized void endLoad(Entry<K, V> entry) {
-        entry.loading = null;
-        if (entry.failure == null && !entry.evicted) {
+    private void reviewLater() {
+        missedIdle = true;
+        closer.retrySoon();
+    }
+
+    /** The last user has left a stale value. Returns whether a miss may be waiting for it to close. */
+    boolean onLastRelease(Entry<K, V> entry) {
+        if (!Headroom.fitsDisposers()) {
+            return false; // It closes all the same, and onClosed catches up.
+        }
+        lock.lock();
+        try {
+            beginClosing(entry);
+            return loads.isAnyWaiting();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** A value has been closed; or a hold on it was dropped, and it keeps its key and its place for good. */
+    void onClosed(Entry<K, V> entry) {
+        Departure<K, V> departure = requireNonNull(entry.departure);
+        lock.lock();
+        try {
+            if (entry.state() == Entry.State.STALE) {
+                beginClosing(entry);
+            }
+            move(entry, Entry.State.CLOSED);
+            closer.onClosed(departure);
+            if (!entry.isDropped()) {
+                places.giveBack();
+                departure.slot.old.remove(departure);
+                dropIfEmpty(departure.slot);
+            }
+            loads.lineUpIfClear(departure.slot);
+        } finally {
+            lock.unlock();
+        }
+        if (!entry.isDropped()) {
+            closer.report(entry.key, departure.reason);
+        }
+        CellGroup.complete(departure.closed, entry.isDropped());
+    }
+
+    // The rest need the lock. Each that may find the heap full does so before it has changed anything.
+
+    /** Returns the key's value if it has one that may be read, be it cached or evicted. */
+    @Nullable
+    Entry<K, V> readable(K key) {
+        takeEvictions();
+        return find(key);
+    }
+
+    private @Nullable Entry<K, V> find(K key) {
+        Entry<K, V> cached = policy.find(key);
+        if (cached != null) {
+            return cached.state().isReadable() ? cached : null;
+        }
+        Slot<K, V> slot = slots.get(key);
+        return slot == null ? null : slot.evicted;
+    }
+
+    Slot<K, V> slot(K key) {
+        Slot<K, V> slot = slots.get(key);
+        if (slot == null) {
+            slot = new Slot<>(key);
+            slots.put(key, slot);
+        }
+        return slot;
+    }
+
+    @Nullable
+    Slot<K, V> slotIfAny(K key) {
+        return slots.get(key);
+    }
+
+    void dropIfEmpty(Slot<K, V> slot) {
+        if (slot.isEmpty()) {
+            slots.remove(slot.key, slot);
+        }
+    }
+
+    /** Returns the keys that have a slot, as a view. */
+    Set<K> keysWithSlots() {
+        return slots.keySet();
+    }
+
+    /** Returns when each entry that is evicted and in use became so, oldest first, as a view. */
+    Map<Entry<K, V>, Long> evictedInUse() {
+        return evictedAt;
+    }
+
+    /**
+     * Caches a value that was just loaded, and is held. It needs no memory.
+     *
+     * @param spare for the value that it replaces, where overlap allows one
+     */
+    void add(Entry<K, V> entry, @Nullable Departure<K, V> spare) {
+        Entry<K, V> replaced = spare == null ? null : find(entry.key);
+        if (replaced != null) {
+            replaced.departure = replaced.departure != null ? replaced.departure : spare;
+            makeStale(replaced, RemovalReason.REPLACED);
+        }
+        cache(entry);
+    }
+
+    /** Takes a value that was just loaded, and is held, but must not be cached. */
+    void addStale(Entry<K, V> entry, Departure<K, V> departure) {
+        departure.entry = entry;
+        entry.departure = departure;
+        makeStale(entry, departure.reason);
+    }
+
+    /** Puts an evicted value, which the caller holds, back in the policy. */
+    void takeBack(Entry<K, V> entry) {
+        Slot<K, V> slot = requireNonNull(entry.departure).slot;
+        entry.departure = null;
+        entry.unwatchIdle();
+        slot.evicted = null;
+        evictedAt.remove(entry);
+        dropIfEmpty(slot);
+        cache(entry);
+    }
+
+    private void cache(Entry<K, V> entry) {
+        move(entry, Entry.State.CACHED);
+        policy.add(entry);
+        if (lacking(Places.ORDINARY) > 0) {
+            var unused = entry.watchIdle(); // It is held. To watch it now spares a search for it.
+            move(entry, Entry.State.WANTED);
+        }
+        try {
+            lifetimes.watch(entry);
+        } catch (OutOfMemoryError full) {
+            // It has no alarm, but a read still finds it expired.
+        }
+    }
+
+    /** Evicts a readable value. One that is in use can still be read, and closes if it falls idle first. */
+    void evict(Entry<K, V> entry, RemovalReason reason) {
+        Departure<K, V> departure = departure(entry, reason);
+        if (entry.unlinkOrWatch()) {
+            depart(entry, departure);
+        } else if (entry.state() != Entry.State.EVICTED) {
+            evictedAt.put(entry, System.nanoTime());
+            entry.departure = departure;
+            departure.slot.evicted = entry;
+            move(entry, Entry.State.EVICTED);
+            leavePolicy(entry);
+        }
+    }
+
+    /** Turns all new readers away from a readable value. It closes when its users have left. */
+    void makeStale(Entry<K, V> entry, RemovalReason reason) {
+        Departure<K, V> departure = departure(entry, reason);
+        departure.reason = reason;
+        if (entry.unlink()) {
+            depart(entry, departure);
+        }
+    }
+
+    private Departure<K, V> departure(Entry<K, V> entry, RemovalReason reason) {
+        Departure<K, V> departure =
+                entry.departure != null ? entry.departure : new Departure<>(slot(entry.key), reason);
+        departure.entry = entry;
+        return departure;
+    }
+
+    /** Follows the unlinking of a cell. */
+    private void depart(Entry<K, V> entry, Departure<K, V> departure) {
+        Slot<K, V> slot = departure.slot;
+        if (slot.evicted == entry) {
+            slot.evicted = null;
+            evictedAt.remove(entry);
+        }
+        entry.departure = departure;
+        slot.old.add(departure);
+        if (entry.holdCount() > 0) {
+            move(entry, Entry.State.STALE);
+        } else {
+            beginClosing(entry);
+        }
+        closer.discardLater(departure);
+        leavePolicy(entry);
+        if (departure.reason == RemovalReason.SIZE || departure.reason == RemovalReason.EXPIRED) {
+            stats.recordEviction(
+                    entry.weight, departure.reason == RemovalReason.SIZE ? RemovalCause.SIZE : RemovalCause.EXPIRED);
+        }
+    }
+
+    /** Decides what becomes of a watched value that may have fallen idle. */
+    private void review(Entry<K, V> entry) {
+        if (entry.state() == Entry.State.EVICTED) {
+            evict(entry, requireNonNull(entry.departure).reason);
+        } else if (entry.state() == Entry.State.WANTED && isNeeded(entry)) {
+            evictOrWant(entry);
+        } else if (entry.state() == Entry.State.WANTED) {
+            entry.unwatchIdle();
+            move(entry, Entry.State.CACHED);
+        }
+    }
+
+    /** Makes good the calls of {@link #onIdle} that had no stack or heap to work with. */
+    void reviewMissed() {
+        if (missedIdle) {
+            missedIdle = false;
             try {
-                index.add(entry);
-                lookups.countLoad();
-            } catch (RuntimeException | Error failure) { // From the user's expiry policy or ticker, most likely.
-                entry.failure = failure;
-            }
-        }
-        if (entry.failure != null) {
-            evict(entry);
-        }
-    }
-
-    synchronized void unpin(Entry<K, V> entry) {
-        entry.pins--;
-        if (entry.evicted) {
-            makeDue(entry);
-        }
-    }
-
-    /** Evicts the key's values, or only {@code expected}, and returns a future for their disposal. */
-    synchronized CompletableFuture<Void> evict(K key, @Nullable V expected) {
-        List<CompletableFuture<Void>> disposals = new ArrayList<>();
-        for (Entry<K, V> entry = newest.get(key); entry != null; entry = entry.older) {
-            if (expected == null || (entry.loading == null && entry.value == expected)) {
-                evict(entry);
-                disposals.add(entry.gone);
-            }
-        }
-        return allOf(disposals);
-    }
-
-    /** Evicts everything, and returns a future for its disposal. */
-    synchronized CompletableFuture<Void> evictAll() {
-        List<CompletableFuture<Void>> disposals = new ArrayList<>();
-        newest.keySet().forEach(key -> disposals.add(evict(key, null)));
-        index.cache.cleanUp(); // Lets go of Caffeine's timer.
-        return allOf(disposals);
-    }
-
-    private static CompletableFuture<Void> allOf(List<CompletableFuture<Void>> futures) {
-        return CompletableFuture.allOf(futures.toArray(CompletableFuture<?>[]::new));
-    }
-
-    /** Returns how many more entries must leave for the whole line to get places, if {@code stuck} of them will not. */
-    synchronized int shortfall(int stuck) {
-        return line.size() - Math.max(0, departing.size() - stuck);
-    }
-
-    /** Evicts victims in order while there is a {@link #shortfall}. */
-    synchronized void evictForLine(List<Entry<K, V>> victims, int stuck) {
-        for (Iterator<Entry<K, V>> next = victims.iterator(); next.hasNext() && shortfall(stuck) > 0; ) {
-            Entry<K, V> victim = next.next();
-            if (!victim.evicted && index.has(victim)) {
-                evict(victim);
-                stats.recordEviction(victim.weight, RemovalCause.SIZE);
+                List.copyOf(evictedAt.keySet()).forEach(this::review);
+                policy.coldest(wanted, entry -> entry.state() == Entry.State.WANTED).forEach(this::review);
+            } catch (OutOfMemoryError full) {
+                reviewLater();
             }
         }
     }
 
-    /** Each step may be repeated, so one that runs out of memory is made good by the next attempt. */
-    private void evict(Entry<K, V> entry) {
-        if (!entry.evicted) {
-            index.remove(entry);
-            departing.add(entry);
-            entry.evictedAt = System.nanoTime();
-            entry.evicted = true; // Pairs with Lookups.find.
-        }
-        makeDue(entry);
+    private void beginClosing(Entry<K, V> entry) {
+        move(entry, Entry.State.CLOSING);
+        closer.onClosing(requireNonNull(entry.departure));
     }
 
-    synchronized void makeDue(Entry<K, V> entry) {
-        if (entry.pins == 0 && entry.cell != null && !entry.due) {
-            entry.due = true;
-            entry.nextDue = due;
-            due = entry;
-        }
+    private void leavePolicy(Entry<K, V> entry) {
+        lifetimes.unwatch(entry);
+        policy.remove(entry);
     }
 
-    synchronized boolean hasDue() {
-        return due != null || index.hasEvicted();
+    private void move(Entry<K, V> entry, Entry.State next) {
+        wanted += (next == Entry.State.WANTED ? 1 : 0) - (entry.state() == Entry.State.WANTED ? 1 : 0);
+        entry.moveTo(next);
     }
 
-    synchronized @Nullable Entry<K, V> takeDue() {
-        for (Entry<K, V> entry = index.pollEvicted(); entry != null; entry = index.pollEvicted()) {
-            if (!entry.evicted) {
-                evict(entry);
-            }
-        }
-        Entry<K, V> entry = due;
-        if (entry != null) {
-            due = entry.nextDue;
-            entry.nextDue = null;
-            entry.due = false;
-        }
-        return entry;
-    }
-
-    /** Forgets an entry whose value has been disposed, or that never got one, and frees its place. */
-    synchronized void remove(Entry<K, V> entry) {
-        departing.remove(entry);
-        Entry<K, V> later = newest.get(entry.key);
-        if (entry.equals(later) && entry.older == null) {
-            newest.remove(entry.key);
-        } else if (entry.equals(later)) {
-            newest.put(entry.key, entry.older);
-        }
-        for (; later != null; later = later.older) {
-            if (entry.equals(later.older)) {
-                later.older = entry.older;
-            }
-        }
-        freePlace();
-    }
-
-    /** Gives up on an entry whose holder was dropped. It stays open, and so keeps its key and its place. */
-    void abandon(Entry<K, V> entry, Throwable cause) {
-        if (entry.gone.completeExceptionally(cause)) {
-            synchronized (this) {
-                dropped = cause;
-            }
-            settle(1);
-        }
-    }
-
-    /** Counts entries for which {@code close} need wait no longer. Hold no lock. */
-    void settle(int entries) {
-        Throwable failure;
-        synchronized (this) {
-            unsettled -= entries;
-            if (!closed || unsettled > 0) {
-                return;
-            }
-            failure = dropped;
-        }
-        boolean unused = failure == null ? drained.complete(null) : drained.completeExceptionally(failure);
-    }
-
-    /** Refuses new loads, evicts everything, and returns a future for its disposal. */
-    CompletableFuture<Void> close() {
-        synchronized (this) {
-            closed = true;
-            line.forEach(Claim::wake);
-            var unused = evictAll();
-        }
-        settle(0);
-        return drained.copy();
-    }
-
-    /** Finds the holders that were dropped, and makes the other entries due again in case retiring one failed. */
-    void reviewDeparting() {
-        for (Entry<K, V> entry : departing()) {
-            if (!entry.isHeld()) {
-                makeDue(entry);
+    /** Evicts what the policy has pushed out. */
+    private void takeEvictions() {
+        for (Entry<K, V> entry = policy.pollEvicted(); entry != null; entry = policy.pollEvicted()) {
+            try {
+                if (entry.state().isInPolicy()) {
+                    evict(entry, RemovalReason.SIZE);
+                }
+            } catch (OutOfMemoryError full) {
+                policy.addEvicted(entry);
+                throw full;
             }
         }
     }
 
-    synchronized boolean isFirstInLine(Claim<K, V> claim) {
-        return !line.isEmpty() && claim.equals(line.iterator().next());
+    /** Evicts all that is over the maximum or has expired. A full heap only puts that off. */
+    void tidy() {
+        try {
+            takeEvictions();
+            lifetimes.expireAllDue();
+        } catch (OutOfMemoryError full) {
+            closer.retrySoon();
+        }
     }
 
-    synchronized List<Entry<K, V>> departing() {
-        return List.copyOf(departing);
+    /** Gives free places to the loads that wait, and evicts for those that are left. Every unlock ends with this. */
+    void advance() {
+        try {
+            takeEvictions();
+            loads.grantPlaces();
+            if (lacking(Places.REFRESH) > 0) {
+                makeRoom();
+            }
+        } catch (OutOfMemoryError full) {
+            closer.retrySoon();
+        }
     }
 
-    /** Returns each key's latest entry. There may be many, so this is for rare paths. */
-    synchronized List<Entry<K, V>> newest() {
-        return List.copyOf(newest.values());
+    private int lacking(int lowestRank) {
+        return places.isAnyWaiting() ? places.lacking(lowestRank) - closer.countedOn() : 0;
     }
 
-    /** Counts the loads that this thread is inside. It looks at every key. */
-    long ownLoads() {
-        return newest().stream().filter(Entry::isLoadingHere).count();
+    /** Returns whether a waiting load needs this value's place. A refresh never takes that of a value being refreshed. */
+    private boolean isNeeded(Entry<K, V> entry) {
+        Slot<K, V> slot = slots.get(entry.key);
+        return lacking(slot != null && slot.isLoading() ? Places.ORDINARY : Places.REFRESH) > 0;
     }
 
-    synchronized int placesTaken() {
-        return placesTaken;
+    private void makeRoom() {
+        while (lacking(Places.REFRESH) > 0 && wanted < policy.size()) {
+            List<Entry<K, V>> victims = policy.coldest(
+                    lacking(Places.REFRESH), entry -> entry.state() == Entry.State.CACHED && isNeeded(entry));
+            if (victims.isEmpty()) {
+                break;
+            }
+            for (Entry<K, V> victim : victims) {
+                if (isNeeded(victim)) {
+                    evictOrWant(victim);
+                }
+            }
+        }
+    }
+
+    /** Evicts a value for its place if it is idle, and otherwise watches for that. */
+    private void evictOrWant(Entry<K, V> entry) {
+        Departure<K, V> departure = departure(entry, RemovalReason.SIZE);
+        if (entry.unlinkOrWatch()) {
+            depart(entry, departure);
+            if (loads.mayWait()) {
+                closer.spareThisThread();
+            }
+        } else {
+            dropIfEmpty(departure.slot);
+            move(entry, Entry.State.WANTED);
+            policy.touch(entry); // Or every search would begin with the same values that are in use.
+        }
+    }
+
+    /** Refuses new loads. The caller goes on to invalidate everything. */
+    void refuseLoads() {
+        closed = true;
+    }
+
+    /** Once the cache is closed and its last load has ended, there will be no more cells to wait for. */
+    void sealIfDone() {
+        if (closed && !sealed && !loads.isAnyUnended()) {
+            lock.afterUnlock(group::seal);
+            sealed = true;
+            lifetimes.close();
+            var unused = group.whenClosed().whenComplete((none, dropped) -> asyncLoads.alarms.close());
+        }
     }
 }

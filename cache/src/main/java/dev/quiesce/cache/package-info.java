@@ -1,4 +1,4 @@
-/** {@link dev.quiesce.cache.ResourceCache}: Caffeine decides what to evict, and a domain decides when it closes. */
+/** {@link dev.quiesce.cache.ResourceCache}: Caffeine decides what to evict, and a count of its users decides when it closes. */
 @NullMarked
 package dev.quiesce.cache;
 

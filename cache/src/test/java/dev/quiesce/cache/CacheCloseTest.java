@@ -106,8 +106,8 @@ class CacheCloseTest extends WithCache {
         awaitCollection(new WeakReference<>(cache.retain("a")));
         Resource other = read("b");
         CompletableFuture<Void> disposed = cache.invalidate("a");
+        awaitLeak("a", disposed);
         assertRefused(() -> read("a"), "Retained", "dropped");
-        awaitDone(disposed);
         assertTrue(disposed.isCompletedExceptionally());
         assertRefused(cache::close, "Retained", "dropped");
         source.loaded.get(0).use();

@@ -102,8 +102,8 @@ class CacheCornersTest extends WithCache {
     void invalidationReportsARetainedThatWasDropped() {
         awaitCollection(new WeakReference<>(cache.retain("key")));
         CompletableFuture<Void> disposed = cache.invalidate("key");
+        awaitLeak("key", disposed);
         cache = null;
-        awaitDone(disposed);
         assertTrue(disposed.isCompletedExceptionally());
     }
 }

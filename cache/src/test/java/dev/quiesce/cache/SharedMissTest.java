@@ -106,7 +106,6 @@ class SharedMissTest extends WithCache {
         goOffline();
         CountDownLatch loaded = new CountDownLatch(1);
         CountDownLatch slowUse = new CountDownLatch(1);
-        Daemons.TIMER.execute(() -> Eventually.await(loaded)); // No limit expires before the load has ended.
         CompletableFuture<Resource> leader = readAsync("key");
         CompletableFuture<Resource> first = readAsync("key");
         CompletableFuture<Resource> slow = cache.readAsync("key", value -> {

@@ -2,12 +2,14 @@ package dev.quiesce.cache;
 
 import static dev.quiesce.contract.Checks.BRIEFLY;
 import static dev.quiesce.contract.Eventually.PATIENCE;
+import static dev.quiesce.contract.Eventually.eventually;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.AfterEach;
@@ -51,6 +53,25 @@ abstract class WithCache extends UnderEachStrategy {
 
     final Worker.Step<Resource> readElsewhere(String key) {
         return worker().submit(asReader(() -> read(key)));
+    }
+
+    final CompletableFuture<Resource> startRead(String key) {
+        return cache.readAsync(key, CompletableFuture::completedFuture);
+    }
+
+    /** A dropped hold shows at the first collection after its value has been invalidated. */
+    final void awaitLeak(String key, CompletableFuture<Void> disposed) {
+        eventually("the leak is found", () -> {
+            System.gc();
+            cache.invalidate(key); // With no background, it takes a call to notice.
+            return disposed.isDone();
+        });
+    }
+
+    /** Waits for a future, with a limit, since a test's own time-out cannot interrupt {@code join}. */
+    static <T> T joined(CompletableFuture<T> future) {
+        eventually("the future completes", future::isDone);
+        return future.join();
     }
 
     static Throwable causeOf(Executable call) {

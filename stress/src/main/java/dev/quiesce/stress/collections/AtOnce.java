@@ -6,7 +6,9 @@ import dev.quiesce.Cohort;
 import dev.quiesce.Disposer;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.support.Retired;
+import dev.quiesce.support.cell.Cell;
 import dev.quiesce.support.cell.Host;
+import java.lang.reflect.Method;
 import java.util.function.LongConsumer;
 
 /** What a twin calls in place of the domain: the disposer, with no regard for readers. */
@@ -27,5 +29,15 @@ public final class AtOnce {
     /** Stands in for {@link Cohort#retireHandle(long, LongConsumer, long)}. */
     public static void retireHandle(Cohort bypassed, long handle, LongConsumer disposer, long bytes) {
         disposer.accept(handle);
+    }
+
+    /** Stands in for {@link Cell#discard}, and closes a value that is held. */
+    public static void discard(Cell<?> cell) throws ReflectiveOperationException {
+        if (cell.holdCount() > 0) {
+            Method dispose = Cell.class.getDeclaredMethod("dispose");
+            dispose.setAccessible(true);
+            dispose.invoke(cell);
+        }
+        cell.discard();
     }
 }

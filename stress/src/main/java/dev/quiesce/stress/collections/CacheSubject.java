@@ -1,6 +1,7 @@
 package dev.quiesce.stress.collections;
 
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.cache.CacheTimeoutException;
 import dev.quiesce.cache.ResourceCache;
 import dev.quiesce.stress.torture.Domains;
 import dev.quiesce.stress.torture.Item;
@@ -108,7 +109,7 @@ final class CacheSubject implements Subject {
             }
         } catch (CompletionException | IllegalStateException failure) {
             Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
-            if (!(cause instanceof IOException) && !String.valueOf(cause).contains("gave up after maximumWait")) {
+            if (!(cause instanceof IOException) && !(cause instanceof CacheTimeoutException) && !String.valueOf(cause).contains("would wait for itself")) {
                 throw failure;
             }
         }
