@@ -1,5 +1,6 @@
 package dev.quiesce.benchmarks.containers;
 
+import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.subjects.Participant;
 import dev.quiesce.benchmarks.suite.Gauges;
 import java.lang.management.ManagementFactory;
@@ -19,11 +20,18 @@ public class CacheBenchmark {
 
     static final int HOT_KEYS = 64;
     static final int WEIGHED_ENTRIES = 20_000;
+    static final Metric HEAP = new Metric("entryHeap", "heap", "B", 50);
 
     @Benchmark
     public int hit(Hot hot, Caller caller) {
         caller.tick();
         return hot.cache.applyAsInt(hot.keys[ThreadLocalRandom.current().nextInt() & (HOT_KEYS - 1)]);
+    }
+
+    @Benchmark
+    public int hitOneKey(Hot hot, Caller caller) {
+        caller.tick();
+        return hot.cache.applyAsInt(hot.keys[0]);
     }
 
     @Benchmark
@@ -35,10 +43,12 @@ public class CacheBenchmark {
     @Benchmark
     public void weigh(Contestant contestant, Caller caller) {
         long before = liveBytes();
-        ToIntFunction<Integer> cache = Caches.create(contestant, WEIGHED_ENTRIES, Integer.MAX_VALUE);
+        ToIntFunction<Integer> cache = Caches.create(contestant, Caches.Settings.ofSize(WEIGHED_ENTRIES));
         try {
             load(cache, WEIGHED_ENTRIES);
-            Gauges.score((double) (liveBytes() - before) / WEIGHED_ENTRIES);
+            double bytes = (double) (liveBytes() - before) / WEIGHED_ENTRIES;
+            Gauges.score(bytes);
+            Gauges.record(bytes, HEAP);
         } finally {
             Reference.reachabilityFence(cache);
         }
@@ -62,12 +72,16 @@ public class CacheBenchmark {
         @Param("100")
         public int maximumSize;
 
+        /** "none", "write" or "access". */
+        @Param("none")
+        public String expiry;
+
         private final Integer[] keys = IntStream.range(0, HOT_KEYS).boxed().toArray(Integer[]::new);
         private ToIntFunction<Integer> cache;
 
         @Setup
         public void fill(Contestant contestant) {
-            cache = Caches.create(contestant, maximumSize, Integer.MAX_VALUE);
+            cache = Caches.create(contestant, new Caches.Settings(maximumSize, Integer.MAX_VALUE, expiry));
             try (Participant filler = contestant.domain == null ? null : new Participant(contestant.domain)) {
                 load(cache, HOT_KEYS);
             }
@@ -86,7 +100,7 @@ public class CacheBenchmark {
         @Setup
         public void create(Contestant contestant) {
             int cap = maximumOpen.equals("none") ? Integer.MAX_VALUE : Integer.parseInt(maximumOpen);
-            cache = Caches.create(contestant, MAXIMUM_SIZE, cap);
+            cache = Caches.create(contestant, new Caches.Settings(MAXIMUM_SIZE, cap, "none"));
         }
     }
 }

@@ -7,6 +7,8 @@ import dev.quiesce.ReclamationDomain;
 import dev.quiesce.benchmarks.subjects.Counted;
 import dev.quiesce.benchmarks.subjects.Payload;
 import dev.quiesce.cache.ResourceCache;
+import java.time.Duration;
+import java.util.function.Function;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -15,30 +17,59 @@ final class Caches {
     static final String PEER = "caffeine-refcounted";
     static final String FLOOR = "caffeine";
 
+    /** Longer than a run, so that expiry costs its bookkeeping and evicts nothing. */
+    private static final Duration LIFETIME = Duration.ofMinutes(10);
+
     private Caches() {}
 
-    /** Only ours has a {@code maximumOpen}. */
-    static ToIntFunction<Integer> create(Contestant contestant, int maximumSize, int maximumOpen) {
-        if (contestant.domain != null) {
-            return ours(contestant.domain, maximumSize, maximumOpen);
+    /**
+     * What a cache is built with.
+     *
+     * @param maximumOpen which only ours has
+     * @param expiry "none", "write" or "access"
+     */
+    record Settings(int maximumSize, int maximumOpen, String expiry) {
+        static Settings ofSize(int maximumSize) {
+            return new Settings(maximumSize, Integer.MAX_VALUE, "none");
         }
-        return contestant.subject.equals(PEER) ? referenceCounted(maximumSize) : unprotected(maximumSize);
     }
 
-    private static ToIntFunction<Integer> ours(ReclamationDomain domain, int maximumSize, int maximumOpen) {
-        ResourceCache<Integer, Payload> cache = ResourceCache.builder(
+    static ToIntFunction<Integer> create(Contestant contestant, Settings settings) {
+        if (contestant.domain != null) {
+            return ours(contestant.domain, settings);
+        }
+        return contestant.subject.equals(PEER) ? referenceCounted(settings) : unprotected(settings);
+    }
+
+    private static ToIntFunction<Integer> ours(ReclamationDomain domain, Settings settings) {
+        ResourceCache.Builder<Integer, Payload> builder = ResourceCache.builder(
                         domain, (Integer key) -> new Payload(), Payload::close)
-                .maximumSize(maximumSize)
-                .maximumOpen(maximumOpen)
+                .maximumSize(settings.maximumSize())
+                .maximumOpen(settings.maximumOpen());
+        ResourceCache<Integer, Payload> cache = withExpiry(
+                        settings, builder, builder::expireAfterWrite, builder::expireAfterAccess)
                 .build();
         return key -> cache.read(key, Payload::value);
     }
 
-    private static ToIntFunction<Integer> referenceCounted(int maximumSize) {
-        LoadingCache<Integer, Counted> cache = Caffeine.newBuilder()
-                .maximumSize(maximumSize)
-                .evictionListener(Caches::release)
-                .build(key -> new Counted());
+    private static Caffeine<Object, Object> caffeine(Settings settings) {
+        Caffeine<Object, Object> builder = Caffeine.newBuilder().maximumSize(settings.maximumSize());
+        return withExpiry(settings, builder, builder::expireAfterWrite, builder::expireAfterAccess);
+    }
+
+    private static <B> B withExpiry(
+            Settings settings, B builder, Function<Duration, B> afterWrite, Function<Duration, B> afterAccess) {
+        return switch (settings.expiry()) {
+            case "none" -> builder;
+            case "write" -> afterWrite.apply(LIFETIME);
+            case "access" -> afterAccess.apply(LIFETIME);
+            default -> throw new IllegalArgumentException("expiry must be none, write or access: " + settings.expiry());
+        };
+    }
+
+    private static ToIntFunction<Integer> referenceCounted(Settings settings) {
+        LoadingCache<Integer, Counted> cache =
+                caffeine(settings).evictionListener(Caches::release).build(key -> new Counted());
         return key -> {
             Counted found;
             do {
@@ -58,9 +89,8 @@ final class Caches {
         }
     }
 
-    private static ToIntFunction<Integer> unprotected(int maximumSize) {
-        LoadingCache<Integer, Payload> cache =
-                Caffeine.newBuilder().maximumSize(maximumSize).build(key -> new Payload());
+    private static ToIntFunction<Integer> unprotected(Settings settings) {
+        LoadingCache<Integer, Payload> cache = caffeine(settings).build(key -> new Payload());
         return key -> cache.get(key).value();
     }
 }
