@@ -42,7 +42,11 @@ public final class CollectionTortures {
                 twin("queue", pooled),
                 twin("set", offHeap),
                 twin("off-heap-map", discarded),
-                twin("cache", held),
+                twin("cache", Edit.redirectCall("cache.Closer.handOverAll", "discard", AtOnce.class)),
+                Twin.of("cache-watch", Mode.FULL, "race.cache", Edit.dropCall("cache.Entry.unlinkOrWatch", "watchIdle"))
+                        .in("RELEASE_AND_EVICT"),
+                Twin.of("cache-load", Mode.FULL, "race.cache", Edit.dropCall("cache.Upkeep.makeStale", "slotIfAny"))
+                        .in("LOAD_AND_INVALIDATE"),
                 Twin.of("map-close", Mode.FULL, "race.map-close", flag, fence));
     }
 

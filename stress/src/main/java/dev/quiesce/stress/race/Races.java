@@ -22,6 +22,7 @@ public final class Races {
                 new Race("race.pin", PinAgainstCollect.class),
                 new Race("race.load", LoadAgainstUpdate.class),
                 new Race("race.eviction", EvictionAgainstLoad.class),
+                new Race("race.cache", CacheReadAgainstRemoval.class),
                 new Race("race.map-close", PutAgainstClose.class),
                 new Race("race.turn", TurnAgainstUpdate.class),
                 new Race("race.cell", HoldAgainstUnlink.class),
