@@ -8,7 +8,12 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.gc.Workers.Worker;
 import dev.quiesce.support.base.Wait;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -23,6 +28,50 @@ class ThreadsTest {
                 other.collect();
             }
         });
+    }
+
+    /** Most are offline through several collections, which pass them by, and then through a compaction, which may not. */
+    @Test
+    void aCrowdOfContextsKeepTheirRootsWhileFewOfThemRun() throws Exception {
+        ThreadFactory threads = Runtime.version().feature() >= 21 ? virtualThreads() : Thread::new;
+        int crowd = Runtime.version().feature() >= 21 ? 30_000 : 300;
+        CountDownLatch allRooted = new CountDownLatch(crowd);
+        CountDownLatch compacted = new CountDownLatch(1);
+        try (Heap heap = Heap.create(WIDE, SMALL.withCapacity(16 << 20))) {
+            List<FutureTask<Void>> tasks = new ArrayList<>();
+            for (int number = 0; number < crowd; number++) {
+                int id = number;
+                tasks.add(new FutureTask<>(() -> {
+                    try (Context context = heap.newContext();
+                            StackRoot root = new StackRoot(context, WIDE.create(context, id, 0))) {
+                        context.offline();
+                        allRooted.countDown();
+                        compacted.await();
+                        context.online();
+                        assertEquals(id, Nodes.id(context, root.get()));
+                        root.set(WIDE.create(context, id + 1, 0));
+                        context.allocate(1000, Initializer.NONE);
+                        assertEquals(id + 1, Nodes.id(context, root.get()));
+                    }
+                    return null;
+                }));
+                threads.newThread(tasks.get(number)).start();
+            }
+            allRooted.await();
+            try (Context context = heap.newContext()) {
+                context.compact();
+                assertEquals(crowd, context.verify());
+            }
+            compacted.countDown();
+            for (FutureTask<Void> task : tasks) {
+                task.get();
+            }
+        }
+    }
+
+    private static ThreadFactory virtualThreads() throws ReflectiveOperationException {
+        Object builder = Thread.class.getMethod("ofVirtual").invoke(null);
+        return (ThreadFactory) Class.forName("java.lang.Thread$Builder").getMethod("factory").invoke(builder);
     }
 
     @ParameterizedTest

@@ -1,5 +1,6 @@
 package dev.quiesce.gc.support.control;
 
+import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.HeapStats;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
@@ -12,10 +13,10 @@ import dev.quiesce.gc.support.trace.OldCycle;
 import dev.quiesce.gc.support.trace.Scan;
 import dev.quiesce.gc.support.trace.Verifier;
 import dev.quiesce.gc.support.world.Cell;
+import dev.quiesce.gc.support.world.Contexts;
 import dev.quiesce.gc.support.world.Mutator;
 import dev.quiesce.gc.support.world.RememberedSet;
 import dev.quiesce.gc.support.world.Resources;
-import dev.quiesce.gc.support.world.StackRoom;
 import dev.quiesce.gc.support.world.World;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
@@ -30,6 +31,9 @@ import dev.quiesce.support.base.Threads;
 public final class Collector {
     /** In checking mode, an object that only compactions move is back in its old place after this many. */
     private static final int CHECKING_GAPS = 31;
+
+    /** How many contexts that have not run lately an ordinary pause looks at, to see whether their threads have ended. */
+    private static final int IDLE_CONTEXTS_A_PAUSE = 256;
 
     public final World world = new World();
     public final Resources resources = new Resources(world);
@@ -54,6 +58,9 @@ public final class Collector {
      * objects go straight into the old space for as long as it has room.
      */
     private boolean exhausted;
+
+    /** The index of the last of those contexts that a pause looked at. */
+    private int lastLookedAt;
 
     /** Takes two scans, since the marker's may stay paused from one slice to the next. */
     public Collector(Arena arena, long sliceBytes, boolean checking, Scan marking, Scan copying) {
@@ -101,7 +108,7 @@ public final class Collector {
 
     /** Returns the start of memory in the old space, not yet zeroed, or {@link Arena#NO_ROOM}. Never collects. */
     public long reserveOld(long footprint) {
-        StackRoom.require();
+        Headroom.require();
         synchronized (world) {
             long hole = old.findHole(footprint);
             if (hole != Arena.NO_ROOM) {
@@ -161,15 +168,26 @@ public final class Collector {
 
     // The rest is called during a pause.
 
-    void gatherLogs() {
-        for (int index = world.contextCount() - 1; index >= 0; index--) {
-            Mutator context = world.context(index);
-            boolean ended = !context.thread.isAlive();
-            context.log.drainTo(remembered);
-            if (ended) {
-                remove(context);
-                Log.warnQuietly("Thread {} ended without closing its heap context", Threads.describe(context.thread));
-            }
+    /** Empties the logs, and forgets the contexts of threads that have ended: all of them, if the pause is a full one. */
+    void gatherLogs(boolean full) {
+        Contexts contexts = world.contexts;
+        for (int index = (full ? contexts.count() : contexts.recentCount()) - 1; index >= 0; index--) {
+            gatherLog(contexts.get(index));
+        }
+        int idle = contexts.count() - contexts.recentCount();
+        for (int left = full ? 0 : Math.min(idle, IDLE_CONTEXTS_A_PAUSE); left > 0; left--) {
+            lastLookedAt = lastLookedAt <= contexts.recentCount() ? contexts.count() : lastLookedAt;
+            lastLookedAt = Math.min(lastLookedAt, contexts.count()) - 1;
+            gatherLog(contexts.get(lastLookedAt));
+        }
+    }
+
+    private void gatherLog(Mutator context) {
+        boolean ended = !context.thread.isAlive();
+        context.log.drainTo(remembered);
+        if (ended) {
+            remove(context);
+            Log.warnQuietly("Thread {} ended without closing its heap context", Threads.describe(context.thread));
         }
     }
 
@@ -233,8 +251,8 @@ public final class Collector {
     }
 
     void retireBuffers() {
-        for (int index = 0; index < world.contextCount(); index++) {
-            retireBuffer(world.context(index));
+        for (int index = 0; index < world.contexts.recentCount(); index++) {
+            retireBuffer(world.contexts.get(index));
         }
     }
 
@@ -258,6 +276,7 @@ public final class Collector {
     private void compact(long gap) {
         evacuationDue = false;
         long usedBefore = old.usedBytes();
+        world.contexts.markAllRecent();
         moved(compactor.compact(gap), usedBefore);
         counters.compactions++;
         if (checking) {
@@ -267,6 +286,9 @@ public final class Collector {
 
     private void moved(boolean nurseryEmptied, long usedBefore) {
         retireBuffers();
+        if (nurseryEmptied) {
+            world.contexts.nurseryEmptied();
+        }
         exhausted = !nurseryEmptied;
         counters.nurseryCollections += nurseryEmptied ? 1 : 0;
         counters.promotedBytes += old.usedBytes() - usedBefore;
@@ -284,7 +306,7 @@ public final class Collector {
     }
 
     private void flush(Mutator context) {
-        StackRoom.require();
+        Headroom.require();
         synchronized (world) {
             context.log.drainTo(remembered);
             hastenEvacuation(context);

@@ -1,9 +1,9 @@
 package dev.quiesce.gc.support.control;
 
+import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.NativeMemory;
 import dev.quiesce.gc.support.world.Mutator;
-import dev.quiesce.gc.support.world.StackRoom;
 import dev.quiesce.gc.support.world.World;
 
 /** One context's visits to the collector. It carries the request into the pause, so that a visit makes no garbage. */
@@ -37,7 +37,7 @@ public final class Safepoint implements World.Pause {
      * @return the start of the memory reserved, or {@link Arena#NO_ROOM}; or the number of objects verified
      */
     public long visit(Goal goal, long footprint, boolean zero) {
-        StackRoom.require();
+        Headroom.require();
         this.goal = goal;
         this.footprint = footprint;
         this.zero = zero;
@@ -80,12 +80,12 @@ public final class Safepoint implements World.Pause {
 
     private void pursueGoal() {
         if (goal == Goal.VERIFY) {
-            collector.gatherLogs();
+            collector.gatherLogs(true);
             result = collector.verify();
             return;
         }
         try {
-            collector.gatherLogs();
+            collector.gatherLogs(goal == Goal.COLLECT || goal == Goal.COMPACT);
             if (goal == Goal.COLLECT) {
                 collector.collectEverything(0);
             } else if (goal == Goal.COMPACT) {

@@ -1,7 +1,7 @@
 package dev.quiesce.gc.support.control;
 
+import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.support.world.Mutator;
-import dev.quiesce.gc.support.world.StackRoom;
 import dev.quiesce.gc.support.world.World;
 
 /** The last pause of a heap. */
@@ -14,7 +14,7 @@ public final class Shutdown implements World.Pause {
 
     /** Stops every context for good, frees the memory and disposes every resource. It may be repeated. */
     public static void close(Collector collector) {
-        StackRoom.require();
+        Headroom.require();
         if (collector.resources.isInsideDisposer()) {
             throw new IllegalStateException("A disposer cannot close its own heap, which would wait for it for ever");
         }

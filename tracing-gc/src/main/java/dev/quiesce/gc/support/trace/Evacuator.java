@@ -1,5 +1,6 @@
 package dev.quiesce.gc.support.trace;
 
+import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.SlotHandle;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
@@ -8,7 +9,6 @@ import dev.quiesce.gc.support.memory.NativeMemory;
 import dev.quiesce.gc.support.space.OldSpace;
 import dev.quiesce.gc.support.world.RememberedSet;
 import dev.quiesce.gc.support.world.Resources;
-import dev.quiesce.gc.support.world.StackRoom;
 import dev.quiesce.gc.support.world.World;
 import java.util.function.LongUnaryOperator;
 
@@ -103,12 +103,20 @@ public final class Evacuator implements Scan.Edges {
     }
 
     private void copyReachable() {
-        world.replaceRoots(copyRoot);
+        replaceRoots(copyRoot);
         if (!movingOld) {
             updateRemembered();
         }
         for (long next = 0; next < copied.size() && !outOfRoom; next++) {
             scan.all(this, Header.copy(copied.get(next)));
+        }
+    }
+
+    private void replaceRoots(LongUnaryOperator update) {
+        if (movingOld) {
+            world.replaceRoots(update);
+        } else {
+            world.replaceYoungRoots(update);
         }
     }
 
@@ -173,7 +181,7 @@ public final class Evacuator implements Scan.Edges {
         if (outOfRoom) {
             return false;
         }
-        StackRoom.require();
+        Headroom.require();
         old.release(top, limit);
         limit = top;
         long hole = old.findHole(footprint);
@@ -196,7 +204,7 @@ public final class Evacuator implements Scan.Edges {
     }
 
     private void commit() {
-        world.replaceRoots(survivor);
+        replaceRoots(survivor);
         resources.promote(survivor, movingOld);
         remembered.reset(false);
     }

@@ -13,6 +13,9 @@ public final class BarrierLog {
     /** Large enough to make the lock rare, and small enough that emptying every log adds little to a pause. */
     private static final int CAPACITY = 256;
 
+    /** A log starts this small, and doubles when it fills: a program may have very many contexts that seldom store. */
+    private static final int FIRST_CAPACITY = 8;
+
     /** What a log needs of the old space's marker. */
     public interface Marker {
         boolean isMarking();
@@ -27,10 +30,10 @@ public final class BarrierLog {
     private final Arena arena;
     private final Marker marker;
     private final Runnable whenFull;
-    private final long[] objects = new long[CAPACITY];
-    private final long[] addresses = new long[CAPACITY];
-    private final @Nullable SlotHandle[] handles = new SlotHandle[CAPACITY];
-    private final long[] kept = new long[CAPACITY];
+    private long[] objects = new long[FIRST_CAPACITY];
+    private long[] addresses = new long[FIRST_CAPACITY];
+    private @Nullable SlotHandle[] handles = new SlotHandle[FIRST_CAPACITY];
+    private long[] kept = new long[FIRST_CAPACITY];
     private int slotCount;
     private int keptCount;
 
@@ -58,8 +61,8 @@ public final class BarrierLog {
 
     /** Remembers a slot. A plain one needs no handle. */
     public void remember(long object, long address, @Nullable SlotHandle handle) {
-        if (slotCount == CAPACITY) {
-            whenFull.run();
+        if (slotCount == kept.length) {
+            makeRoom();
         }
         objects[slotCount] = object;
         handles[slotCount] = handle;
@@ -93,9 +96,24 @@ public final class BarrierLog {
         }
     }
 
+    private void makeRoom() {
+        whenFull.run();
+        if (kept.length < CAPACITY) {
+            try {
+                int length = 2 * kept.length;
+                objects = new long[length];
+                addresses = new long[length];
+                handles = new SlotHandle[length];
+                kept = new long[length]; // Last, since its length is the capacity of all four.
+            } catch (OutOfMemoryError full) {
+                // The log is empty, and works at its old size.
+            }
+        }
+    }
+
     private void keep(long reference) {
-        if (keptCount == CAPACITY) {
-            whenFull.run();
+        if (keptCount == kept.length) {
+            makeRoom();
         }
         arena.sizeOf(reference); // A slot that holds rubbish is reported to this thread, not in some later pause.
         kept[keptCount++] = reference;

@@ -1,13 +1,12 @@
 package dev.quiesce.gc.support.world;
 
+import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
 import dev.quiesce.support.base.Wait;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.TimeUnit;
@@ -44,11 +43,15 @@ public final class World {
     private static final String STALL_WARNING = "Thread {} has held up a heap for " + STALL_SECONDS
             + " s; call safepoint() in long loops, and offline() before blocking. It is now:{}";
 
-    /** A waiter looks again this often, in case the thread that was to wake it ran out of stack. */
+    /** Waiters look again this often, in case the thread that was to wake one ran out of stack. */
     private static final long RECHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
+    /** Beyond this many, each looks less often. Otherwise a long queue would take all the processors to do so. */
+    private static final int EAGER_WAITERS = 32;
+
+    public final Contexts contexts = new Contexts();
+
     private final Map<Thread, Mutator> byThread = new HashMap<>();
-    private final List<Mutator> contexts = new ArrayList<>();
     private final Queue<Thread> waiting = new ArrayDeque<>();
     private final Cell sharedRoots = Cell.ring();
     private final BooleanSupplier stoppedOrStalled = this::isStoppedOrStalled;
@@ -62,6 +65,9 @@ public final class World {
     // The context that the stopper is waiting for, and since when. They are fields so that waiting makes no garbage.
     private @Nullable Mutator awaited;
     private long awaitedSince;
+
+    /** The index at which the stopper found that context. */
+    private int searchedTo;
 
     public boolean stopRequested() {
         return stopper != null;
@@ -85,13 +91,12 @@ public final class World {
 
     /** Adds a context of the calling thread, and sets it running. If this throws, it holds up nobody. */
     public void add(Mutator context) {
-        StackRoom.require();
+        Headroom.require();
         synchronized (this) {
             if (currentContext() != null) {
                 throw new IllegalStateException("Thread " + Threads.describe(context.thread) + " already has a context"
                         + " on this heap, and a second would wait for it for ever; share the first");
             }
-            context.index = contexts.size();
             contexts.add(context);
         }
         try {
@@ -108,6 +113,7 @@ public final class World {
 
     /** Waits out any pause and sets the context running, or throws if the heap is closed. */
     public void enter(Mutator context) {
+        Headroom.require(); // The list of contexts must not be left half changed.
         takeTurn(context, null);
     }
 
@@ -128,7 +134,7 @@ public final class World {
             if (!takeTurn(own, pause)) {
                 return;
             }
-            for (Mutator other = anotherRunning(); other != null; other = anotherRunning()) {
+            for (Mutator other = runningBefore(Integer.MAX_VALUE); other != null; other = runningBefore(searchedTo)) {
                 awaitStopped(other);
             }
             synchronized (this) {
@@ -146,28 +152,24 @@ public final class World {
 
     // The rest needs the lock.
 
-    public int contextCount() {
-        return contexts.size();
-    }
-
-    public Mutator context(int index) {
-        return contexts.get(index);
-    }
-
-    /** Forgets a context. The last one takes its index. */
+    /** Forgets a context. */
     public synchronized void remove(Mutator context) {
-        if (context.index < contexts.size() && contexts.get(context.index) == context) {
-            Mutator last = contexts.get(contexts.size() - 1);
-            last.index = context.index;
-            contexts.set(last.index, last);
-            contexts.remove(contexts.size() - 1);
-        }
+        contexts.remove(context);
         byThread.remove(context.thread);
     }
 
     /** Replaces the reference in every root that is not weak, during a pause. */
     public void replaceRoots(LongUnaryOperator update) {
-        for (int index = 0; index < contexts.size(); index++) {
+        replaceRoots(contexts.count(), update);
+    }
+
+    /** As {@link #replaceRoots}, but may pass by roots that refer to old objects. */
+    public void replaceYoungRoots(LongUnaryOperator update) {
+        replaceRoots(contexts.recentCount(), update);
+    }
+
+    private void replaceRoots(int contextCount, LongUnaryOperator update) {
+        for (int index = 0; index < contextCount; index++) {
             contexts.get(index).roots.replaceAll(update);
         }
         replaceAll(sharedRoots, update);
@@ -196,6 +198,7 @@ public final class World {
             if (closed) {
                 throw Arena.closedError();
             }
+            contexts.markRecent(own);
             own.running = true;
         }
         if (pause == null || !pause.isNeeded()) {
@@ -214,7 +217,7 @@ public final class World {
             if (stopper == null && (pause == null || waiting.isEmpty())) {
                 return proceed(own, pause);
             }
-            StackRoom.require(); // A thread that could not leave the queue would block it.
+            Headroom.require(); // A thread that could not leave the queue would block it.
             waiting.add(current);
         }
         boolean interrupted = false;
@@ -223,12 +226,15 @@ public final class World {
                 leave(own);
             }
             while (true) {
+                long recheckNanos;
                 synchronized (this) {
                     if (stopper == null && waiting.peek() == current) {
                         return proceed(own, pause);
                     }
+                    LockSupport.unpark(stopper == null ? waiting.peek() : null);
+                    recheckNanos = RECHECK_NANOS * (1 + waiting.size() / EAGER_WAITERS);
                 }
-                LockSupport.parkNanos(this, RECHECK_NANOS);
+                LockSupport.parkNanos(this, recheckNanos);
                 interrupted |= Thread.interrupted();
             }
         } finally {
@@ -242,9 +248,13 @@ public final class World {
         }
     }
 
-    private synchronized @Nullable Mutator anotherRunning() {
-        for (int index = 0; index < contexts.size(); index++) {
-            Mutator context = contexts.get(index);
+    /**
+     * Searches downwards, so that the stopper passes each context once. One that it has passed cannot start running, and a
+     * removal moves others only to lower indexes.
+     */
+    private synchronized @Nullable Mutator runningBefore(int end) {
+        for (searchedTo = Math.min(end, contexts.recentCount()) - 1; searchedTo >= 0; searchedTo--) {
+            Mutator context = contexts.get(searchedTo);
             if (!context.isCurrent() && !isStopped(context)) {
                 return context;
             }
