@@ -12,6 +12,10 @@ import org.jspecify.annotations.Nullable;
  * after this object and all its buffers, slices included, have become unreachable.
  */
 public final class OffHeapMemory implements AutoCloseable {
+    private static final String DIRECT_MEMORY_CURES = "; raise -XX:MaxDirectMemorySize, or lower the capacity. Before"
+            + " JDK 22 only a garbage collection frees memory that was closed, and -XX:+DisableExplicitGC keeps the JVM"
+            + " from starting one for that; use -XX:+ExplicitGCInvokesConcurrent in its place";
+
     private @Nullable SharedArena arena;
     private boolean closed;
 
@@ -33,12 +37,26 @@ public final class OffHeapMemory implements AutoCloseable {
             throw new IllegalStateException("This OffHeapMemory is closed; allocate from a new one");
         }
         if (Runtime.version().feature() < 22) {
-            return ByteBuffer.allocateDirect(bytes);
+            return allocateDirect(bytes);
         }
         if (arena == null) {
             arena = new SharedArena(this);
         }
         return arena.allocate(bytes);
+    }
+
+    private static ByteBuffer allocateDirect(int bytes) {
+        try {
+            return ByteBuffer.allocateDirect(bytes);
+        } catch (OutOfMemoryError refused) {
+            String reason = refused.getMessage();
+            if (reason == null || !reason.contains("buffer memory")) { // The Java heap is full, or the system's memory.
+                throw refused;
+            }
+            OutOfMemoryError explained = new OutOfMemoryError(reason.concat(DIRECT_MEMORY_CURES));
+            explained.initCause(refused);
+            throw explained;
+        }
     }
 
     /**
