@@ -9,28 +9,29 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.collections.support.Entries;
-import dev.quiesce.collections.support.Era;
 import dev.quiesce.collections.support.Index;
 import dev.quiesce.collections.support.KeyHash;
 import dev.quiesce.collections.support.Pieces;
-import dev.quiesce.collections.support.Retirement;
 import dev.quiesce.collections.support.Space;
 import dev.quiesce.collections.support.Writes;
+import dev.quiesce.support.cell.Host;
 import java.nio.ByteBuffer;
 import java.util.function.BiConsumer;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A concurrent hash map of bytes, kept off the Java heap, whose lookups take no lock and need make no copy.
+ * A concurrent hash map of bytes, kept off the Java heap, whose lookups take no lock and need make no copy. One
+ * made by {@link #evicting} is a cache, which drops entries to stay within its capacity.
  *
- * <p>Each operation on one key is atomic. A write copies its arguments into a new entry, locks a sixty-fourth of the
+ * <p>Each operation on one key is atomic. A write copies its arguments into a new entry, locks one part of the
  * index for a moment, and retires displaced entries a few at a time. It opens no guard, and may be called inside one. A {@code
  * ByteBuffer} stands for its remaining bytes, and its position does not move.
  *
  * <p>A write that stores a value needs room for it beside the old one. If there is none it reclaims, and waits for
  * readers for up to a second, or until the thread is interrupted. Then it throws {@link IllegalStateException}, which
- * says whether data or a stalled reader is the cause. A key or value above its limit gets {@link
+ * says whether data, a stalled reader or the caller's own guard is the cause. Under {@code qsbr} a write outside a guard
+ * waits offline, so it may be a quiescent state. {@link #tryPut} never waits. A key or value above its limit gets {@link
  * IllegalArgumentException}, and memory that the JVM refuses {@link OutOfMemoryError}. In each case, and after a {@link
  * StackOverflowError}, the map is as it was. The {@linkplain dev.quiesce.collections package's rules} apply.
  */
@@ -47,10 +48,9 @@ public final class OffHeapMap implements AutoCloseable {
     private final Entries entries;
     private final Index index;
     private final Writes writes;
-    private final Discarder<Era> discarder;
 
     /**
-     * Creates an empty map, which takes memory as it needs it.
+     * Creates an empty map, which takes memory as it needs it, and never drops an entry.
      *
      * @param capacityBytes the most off-heap memory to take; more than 1 TiB counts as 1 TiB
      * @throws IllegalArgumentException if {@code capacityBytes} is not positive
@@ -60,6 +60,10 @@ public final class OffHeapMap implements AutoCloseable {
     }
 
     OffHeapMap(ReclamationDomain domain, long capacityBytes, ToLongFunction<byte[]> hasher) {
+        this(domain, capacityBytes, false, hasher);
+    }
+
+    OffHeapMap(ReclamationDomain domain, long capacityBytes, boolean evicts, ToLongFunction<byte[]> hasher) {
         Errors.requireCurrentApi();
         if (capacityBytes < 1) {
             throw new IllegalArgumentException("capacityBytes must be 1 or more, but was " + capacityBytes);
@@ -68,10 +72,23 @@ public final class OffHeapMap implements AutoCloseable {
         this.capacityBytes = Math.min(capacityBytes, Space.MAX_BYTES);
         this.space = new Space(this.capacityBytes);
         this.entries = new Entries(space);
-        Retirement retirement = new Retirement(space, this::retire);
-        this.discarder = new Discarder<>(domain, retirement::dispose);
-        this.index = new Index(space, entries, retirement, hasher);
-        this.writes = new Writes(domain, index);
+        Host host = Host.of(domain);
+        this.index = new Index(host, space, entries, evicts, hasher);
+        this.writes = new Writes(host, index);
+    }
+
+    /**
+     * Creates an empty cache: a map that makes room by dropping entries that have not been read lately. Only {@code get}
+     * counts as reading. Views of a dropped entry stay valid.
+     *
+     * <p>Writers evict ahead of need, and keep a sixteenth of the capacity clear, or an eighth of a small one, so that they
+     * seldom wait. A write fails only if its entry is larger than the cache, or if readers hold the memory.
+     *
+     * @param capacityBytes the most off-heap memory to take; more than 1 TiB counts as 1 TiB
+     * @throws IllegalArgumentException if {@code capacityBytes} is not positive
+     */
+    public static OffHeapMap evicting(ReclamationDomain domain, long capacityBytes) {
+        return new OffHeapMap(domain, capacityBytes, true, new KeyHash());
     }
 
     /**
@@ -85,7 +102,10 @@ public final class OffHeapMap implements AutoCloseable {
         if (!guard.belongsTo(domain)) {
             throw new IllegalArgumentException("The guard is another domain's; open one on the domain of this map");
         }
-        long place = index.find(guard, key);
+        return viewAt(index.find(guard, key, true), guard, key);
+    }
+
+    private @Nullable ValueView viewAt(long place, Guard guard, byte[] key) {
         if (place == NO_ENTRY) {
             return null;
         }
@@ -111,30 +131,43 @@ public final class OffHeapMap implements AutoCloseable {
     /** Returns whether the key is present. Opens a guard of its own. */
     public boolean containsKey(byte[] key) {
         try (Guard guard = domain.enter()) {
-            return index.find(guard, key) != NO_ENTRY;
+            return index.find(guard, key, false) != NO_ENTRY;
         }
     }
 
     /** Gives the key this value, in place of any other. */
     public void put(byte[] key, byte[] value) {
-        store(key, ANYTHING, ByteBuffer.wrap(value));
+        store(key, ANYTHING, ByteBuffer.wrap(value), true);
     }
 
     /** As {@link #put(byte[], byte[])}. The value goes straight from its buffer into the map. */
     public void put(ByteBuffer key, ByteBuffer value) {
-        store(copyOf(key), ANYTHING, value);
+        store(copyOf(key), ANYTHING, value, true);
+    }
+
+    /**
+     * As {@link #put(byte[], byte[])}, but returns false at once if there is no room, for callers that must not wait. The
+     * key then keeps the value that it had, unless that has been evicted. It still reclaims and evicts what it can.
+     */
+    public boolean tryPut(byte[] key, byte[] value) {
+        return store(key, ANYTHING, ByteBuffer.wrap(value), false);
+    }
+
+    /** As {@link #tryPut(byte[], byte[])}. The value goes straight from its buffer into the map. */
+    public boolean tryPut(ByteBuffer key, ByteBuffer value) {
+        return store(copyOf(key), ANYTHING, value, false);
     }
 
     /** Gives the key this value unless it has one, and returns whether it did. */
     @CanIgnoreReturnValue
     public boolean putIfAbsent(byte[] key, byte[] value) {
-        return store(key, ABSENT, ByteBuffer.wrap(value));
+        return store(key, ABSENT, ByteBuffer.wrap(value), true);
     }
 
     /** Gives the key this value if its present one equals {@code expected}, and returns whether it did. */
     @CanIgnoreReturnValue
     public boolean replace(byte[] key, byte[] expected, byte[] value) {
-        return store(key, requireNonNull(expected, "expected"), ByteBuffer.wrap(value));
+        return store(key, requireNonNull(expected, "expected"), ByteBuffer.wrap(value), true);
     }
 
     /** Removes the key, and returns false if it was absent. Needs no room. */
@@ -172,7 +205,7 @@ public final class OffHeapMap implements AutoCloseable {
         requireNonNull(action, "action");
         index.forEachKey(key -> {
             try (Guard guard = domain.enter()) {
-                ValueView view = get(guard, key);
+                ValueView view = viewAt(index.find(guard, key, false), guard, key);
                 if (view != null) {
                     action.accept(key, view);
                 }
@@ -201,18 +234,14 @@ public final class OffHeapMap implements AutoCloseable {
         domain.reclaim();
     }
 
-    private boolean store(byte[] key, byte[] expected, ByteBuffer value) {
+    private boolean store(byte[] key, byte[] expected, ByteBuffer value, boolean waits) {
         int position = value.position();
         int length = value.remaining();
         if (key.length > MAX_KEY_BYTES || length > MAX_VALUE_BYTES) {
             throw tooLong(key.length, length);
         }
         requireOpenDomain();
-        return writes.store(key, expected, value, position, length);
-    }
-
-    private void retire(Era era, long bytes) {
-        discarder.discard(era, bytes);
+        return writes.store(key, expected, value, position, length, waits);
     }
 
     private void requireOpenDomain() {
@@ -240,6 +269,7 @@ public final class OffHeapMap implements AutoCloseable {
         private final long pendingBytes;
         private final long reservedBytes;
         private final long capacityBytes;
+        private final long evictions;
 
         private Stats(Index.Totals live, Space space, long capacityBytes) {
             this.entries = live.entries();
@@ -248,6 +278,7 @@ public final class OffHeapMap implements AutoCloseable {
             this.pendingBytes = Math.max(0, space.usedBytes() - live.blockBytes() - live.spareBytes());
             this.reservedBytes = space.reservedBytes();
             this.capacityBytes = capacityBytes;
+            this.evictions = live.evictions();
         }
 
         /** Returns the number of keys. */
@@ -280,11 +311,16 @@ public final class OffHeapMap implements AutoCloseable {
             return capacityBytes;
         }
 
+        /** Returns how many entries have been dropped to make room. It stays 0 unless the map is {@link #evicting}. */
+        public long evictions() {
+            return evictions;
+        }
+
         @Override
         public String toString() {
             return "Stats[entries=" + entries + ", dataBytes=" + dataBytes + ", usedBytes=" + usedBytes
                     + ", pendingBytes=" + pendingBytes + ", reservedBytes=" + reservedBytes + ", capacityBytes="
-                    + capacityBytes + "]";
+                    + capacityBytes + ", evictions=" + evictions + "]";
         }
     }
 }

@@ -70,7 +70,6 @@ public class OffHeapMapLincheckTest {
     /** Lincheck cannot see into a buffer, so it switches threads around each access. The domains have their own checks. */
     private static boolean isAtomic(String name) {
         return name.equals(SUPPORT + "Space")
-                || name.equals(SUPPORT + "Headroom")
                 || name.equals(SUPPORT + "Entries")
                 || name.equals(ValueView.class.getName())
                 || (name.startsWith("dev.quiesce.") && !name.startsWith("dev.quiesce.collections."));

@@ -12,18 +12,23 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
+import dev.quiesce.collections.support.KeyHash;
 import java.lang.management.ManagementFactory;
 import java.lang.ref.WeakReference;
 import java.lang.reflect.Field;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** How much memory the map takes, how well it uses it, and what it does when there is none. */
+/** How much memory the map takes, and how well it uses it. */
 @Timeout(120)
 class OffHeapMapMemoryTest {
     private static final int MIB = 1 << 20;
@@ -84,115 +89,31 @@ class OffHeapMapMemoryTest {
         }
     }
 
-    @EachStrategy
-    void aMapFullOfDataSaysSoAndStaysAsItWas(Fixture fixture) {
-        try (OffHeapMap map = new OffHeapMap(fixture.domain, 100_000)) {
-            fill(map, 1000);
-            long[] before = countsOf(map);
-
-            assertRefused("full of data", () -> map.put(key(0), new byte[2000]));
-            assertRefused("full of data", () -> map.put(key(-1), new byte[MIB]));
-            assertFalse(map.putIfAbsent(key(0), new byte[2000]));
-            assertFalse(map.replace(key(0), key(0), new byte[2000]));
-            assertArrayEquals(before, countsOf(map));
-            assertArrayEquals(value(0, 1000), map.get(key(0)));
-
-            map.remove(key(0));
-            fixture.quiesce();
-            map.put(key(-1), new byte[1000]);
+    @Test
+    void reclaimsBeforeItTakesMoreMemory() {
+        try (Fixture fixture = new Fixture("rcu", ON_DEMAND);
+                OffHeapMap map = new OffHeapMap(fixture.domain, 1L << 30)) {
+            byte[] value = new byte[MIB];
+            for (int write = 0; write < 200; write++) {
+                map.put(key(write % 10), value);
+            }
+            assertTrue(map.stats().reservedBytes() <= 24 * MIB, map.stats().toString());
         }
     }
 
+    /** A table that shrinks while only its highest tags are left is one cluster, which each search must walk. */
     @Test
-    void piecesTooSmallForAnEntryCountAsData() {
+    void keysAreVisitedInAnOrderThatLeavesTheRestSpreadOut() {
+        KeyHash hash = new KeyHash(new SplittableRandom(1));
         try (Fixture fixture = new Fixture("rcu");
-                OffHeapMap map = new OffHeapMap(fixture.domain, 4096)) {
-            for (int number = fill(map, 4) - 1; number >= 0; number -= 2) {
-                map.remove(key(number));
-            }
-            assertRefused("full of data", () -> map.put(key(-1), new byte[1900]));
-        }
-    }
-
-    @Test
-    void aStalledReaderIsNamedAndAnInterruptEndsTheWait() {
-        try (Fixture fixture = new Fixture("rcu");
-                OffHeapMap map = new OffHeapMap(fixture.domain, 100_000)) {
-            try (Guard stalled = fixture.domain.lease()) {
-                map.put(key(0), value(0, 40_000));
-                map.put(key(0), value(1, 40_000));
-                assertRefused("stalled reader", () -> map.put(key(0), value(2, 40_000)));
-
-                Thread.currentThread().interrupt();
-                assertRefused("an interrupt ended the wait", () -> map.put(key(0), value(2, 40_000)));
-                assertTrue(Thread.interrupted());
-                assertArrayEquals(value(1, 40_000), map.get(key(0)));
-                assertEquals(40_032, map.stats().pendingBytes());
-                assertEquals(40_032, fixture.domain.stats().pendingBytes());
-            }
-            map.put(key(0), value(2, 40_000));
-        }
-    }
-
-    @Test
-    void aWriteWaitsForAReaderThatIsAboutToLeave() throws Exception {
-        try (Fixture fixture = new Fixture("rcu");
-                OffHeapMap map = new OffHeapMap(fixture.domain, 100_000)) {
-            FutureTask<Void> write = new FutureTask<>(() -> map.put(key(1), new byte[60_000]), null);
-            Thread writer = new Thread(write);
-            try (Guard brief = fixture.domain.lease()) {
-                map.put(key(0), new byte[60_000]);
-                map.remove(key(0));
-                writer.start();
-                eventually("the writer waits", () -> writer.getState() == Thread.State.TIMED_WAITING);
-            }
-            write.get();
-            assertTrue(map.containsKey(key(1)));
-        }
-    }
-
-    @Test
-    void underHazardPointersWritesGoOnPastAStalledReader() {
-        try (Fixture fixture = new Fixture("hazptr");
-                OffHeapMap map = new OffHeapMap(fixture.domain, MIB);
-                Guard stalled = fixture.domain.lease()) {
-            map.put(key(0), value(-1, 200));
-            ValueView view = map.get(stalled, key(0));
-            for (int write = 0; write < 30_000; write++) {
-                map.put(key(write % 2 == 0 ? 0 : write % 4000), value(write, 100 + write % 200));
-            }
-            assertRefused("full of data", () -> map.put(key(0), new byte[MIB])); // It has freed all that it could.
-            assertTrue(map.stats().pendingBytes() < 5000, map.stats().toString());
-            assertArrayEquals(value(-1, 200), view.toByteArray());
-        }
-    }
-
-    @Test
-    void underHazardPointersAStalledReaderHoldsUpLittleOfAnAmpleMap() {
-        try (Fixture fixture = new Fixture("hazptr");
-                OffHeapMap map = new OffHeapMap(fixture.domain, 1L << 30);
-                Guard stalled = fixture.domain.lease()) {
-            map.put(key(0), value(-1, 200));
-            ValueView view = map.get(stalled, key(0));
-            byte[] value = new byte[1000];
-            for (int write = 0; write < 20_000; write++) {
-                map.put(key(0), value);
-            }
-            assertEquals(4 * MIB, map.stats().reservedBytes());
-            assertTrue(map.stats().pendingBytes() < 300_000, map.stats().toString());
-            assertArrayEquals(value(-1, 200), view.toByteArray());
-        }
-    }
-
-    /** A writer under QSBR could not wait for garbage that was retired only when it ran short. */
-    @Test
-    void underQsbrOneQuiescentStateFreesAllThatWasRemoved() {
-        try (Fixture fixture = new Fixture("qsbr");
-                OffHeapMap map = new OffHeapMap(fixture.domain, 8 * MIB)) {
-            map.put(key(0), new byte[1000]);
-            map.remove(key(0));
-            fixture.quiesce();
-            map.put(key(0), new byte[8 * MIB - 1500]);
+                OffHeapMap map = new OffHeapMap(fixture.domain, MIB, key -> hash.applyAsLong(key) & -64)) {
+            IntStream.range(0, 4000).forEach(number -> map.put(key(number), new byte[0]));
+            int[] lastQuarterByPlace = new int[4];
+            map.forEach((key, view) -> {
+                map.remove(key);
+                lastQuarterByPlace[(int) (hash.applyAsLong(key) >>> 62)] += map.size() < 1000 ? 1 : 0;
+            });
+            assertTrue(Arrays.stream(lastQuarterByPlace).allMatch(keys -> keys > 180), Arrays.toString(lastQuarterByPlace));
         }
     }
 
@@ -273,7 +194,7 @@ class OffHeapMapMemoryTest {
         return (ByteBuffer) field.get(view);
     }
 
-    private static long[] countsOf(OffHeapMap map) {
+    static long[] countsOf(OffHeapMap map) {
         OffHeapMap.Stats stats = map.stats();
         return new long[] {
             stats.entries(),

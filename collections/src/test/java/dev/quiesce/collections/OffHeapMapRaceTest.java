@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.collections.support.KeyHash;
 import java.lang.reflect.Proxy;
 import java.util.Arrays;
 import java.util.SplittableRandom;
@@ -67,6 +68,26 @@ class OffHeapMapRaceTest {
                     map.put(key(1), value(-write, 40));
                 }
                 assertArrayEquals(first, view[0].toByteArray());
+            }
+        });
+    }
+
+    @ParameterizedTest
+    @FieldSource(STRATEGIES)
+    void aLookupGetsItsValueOrNothingWhileItsEntryIsEvictedAndReused(String strategy) {
+        Interference.atEachStep(strategy, race -> {
+            try (OffHeapMap map = new OffHeapMap(race.domain, 4096, true, new KeyHash(new SplittableRandom(1)))) {
+                map.put(key(1), OLD);
+                race.run(
+                        () -> {
+                            byte[] found = map.get(key(1));
+                            assertTrue(found == null || Arrays.equals(OLD, found));
+                        },
+                        () -> {
+                            map.tryPut(key(2), new byte[3990]); // It fits only in an empty cache.
+                            IntStream.range(3, 100).forEach(number -> map.tryPut(key(number), NEW));
+                        });
+                assertTrue(map.stats().evictions() > 0);
             }
         });
     }

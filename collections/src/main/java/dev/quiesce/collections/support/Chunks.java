@@ -3,6 +3,7 @@ package dev.quiesce.collections.support;
 import dev.quiesce.OffHeapMemory;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** A map's memory: taken a chunk at a time up to the capacity, and given back after close, when the readers have left. */
@@ -14,6 +15,9 @@ final class Chunks {
 
     /** Each chunk gives this up to start on a cache line, so that fewer entries have their key on a second one. */
     private static final int CACHE_LINE = 64;
+
+    /** The JVM takes half a second to refuse direct memory, so it is not asked again for this long unless a write must fail. */
+    private static final long REFUSAL_NANOS = TimeUnit.SECONDS.toNanos(10);
 
     final int chunkBytes;
 
@@ -29,7 +33,13 @@ final class Chunks {
     /** Memory for the next chunk, kept so that an attempt that runs out of heap cannot lose it. */
     private @Nullable ByteBuffer taken;
 
-    private int count;
+    /** Written under the lock. */
+    private volatile int count;
+
+    /** The JVM's last refusal of memory, and its time, which is written first. Both are written under the lock. */
+    private volatile @Nullable OutOfMemoryError refusal;
+
+    private volatile long refusedAt;
     private boolean closed;
 
     Chunks(long capacityBytes) {
@@ -70,15 +80,42 @@ final class Chunks {
         return capacity - (long) CACHE_LINE * directory.length;
     }
 
-    synchronized long reservedBytes() {
+    /** Returns whether {@code content} bytes would fit if every chunk were free. */
+    boolean couldHold(int content) {
+        return Chunk.blockFor(content) <= usableBytes()
+                && (directory.length == 1
+                        || content <= usableBytes() - (long) (Chunk.HEADER + Chunk.LINK) * directory.length);
+    }
+
+    long reservedBytes() {
         return Math.min(capacity, (long) count * chunkBytes);
     }
 
-    synchronized boolean canGrow() {
-        return count < directory.length;
+    boolean canGrow() {
+        return count < directory.length && !isRefused();
     }
 
-    /** Gives {@code owner} another chunk, and returns false if the capacity allows none. */
+    /** Returns whether the JVM has lately refused memory that the capacity allows. */
+    boolean isRefused() {
+        return refusal != null && System.nanoTime() - refusedAt < REFUSAL_NANOS;
+    }
+
+    synchronized void forgetRefusalBefore(long nanoTime) {
+        if (refusedAt - nanoTime < 0) {
+            refusal = null;
+        }
+    }
+
+    void throwIfRefused() {
+        OutOfMemoryError refused = refusal;
+        if (refused != null) {
+            OutOfMemoryError own = new OutOfMemoryError(refused.getMessage()); // Several threads may be here.
+            own.initCause(refused);
+            throw own;
+        }
+    }
+
+    /** Gives {@code owner} another chunk, and returns false if the capacity or the JVM allows none. */
     synchronized boolean grow(FreeBlocks owner) {
         if (closed) {
             throw closed();
@@ -87,14 +124,24 @@ final class Chunks {
             return false;
         }
         int bytes = (int) Math.min(chunkBytes, capacity - reservedBytes());
-        ByteBuffer buffer = taken == null ? memory.allocate(bytes) : taken;
+        ByteBuffer buffer;
+        try {
+            buffer = taken == null ? memory.allocate(bytes) : taken;
+        } catch (OutOfMemoryError refused) {
+            refusedAt = System.nanoTime();
+            refusal = refused;
+            return false;
+        }
+        refusal = null;
         taken = buffer;
         int skipped = -buffer.alignmentOffset(0, CACHE_LINE) & (CACHE_LINE - 1);
         Chunk chunk = new Chunk(buffer.slice(skipped, bytes - CACHE_LINE), owner);
         directory[count] = chunk;
         buffers[count] = chunk.bytes;
         taken = null;
-        owner.adopt((long) count++ << Chunk.OFFSET_BITS, bytes - CACHE_LINE);
+        int number = count;
+        owner.adopt((long) number << Chunk.OFFSET_BITS, bytes - CACHE_LINE);
+        count = number + 1; // Pairs with canGrow: whoever finds that this was the last chunk finds its blocks.
         return true;
     }
 

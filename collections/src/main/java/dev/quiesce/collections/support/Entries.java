@@ -1,5 +1,6 @@
 package dev.quiesce.collections.support;
 
+import dev.quiesce.support.base.OutOfLine;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
@@ -72,7 +73,7 @@ public final class Entries {
 
     /** Returns null if the entry at a place is all in one block. */
     public @Nullable Pieces piecesAt(long place) {
-        return place < 0 ? new Pieces(chunks, entryAt(place)) : null;
+        return place < 0 ? OutOfLine.call(Pieces::new, chunks, entryAt(place)) : null;
     }
 
     /** Returns where the value starts: in the entry's pieces if it has any, and otherwise in its buffer. */
@@ -138,7 +139,11 @@ public final class Entries {
         boolean same = oneWord
                 ? bytes.getLong(start(entry) + KEY) == (long) LONGS.get(key, 0)
                 : keyLength(shape) == key.length && matches(entry, shape, KEY, key);
-        return same ? (shape & SCATTERED) | Words.of(valueLength(shape), entry) : Chunk.NONE;
+        return same ? (shape & SCATTERED) | placeOf(entry, valueLength(shape)) : Chunk.NONE;
+    }
+
+    private static long placeOf(long entry, int valueLength) {
+        return ((long) valueLength << Words.ADDRESS_BITS) | (entry >>> Chunk.ALIGNMENT_BITS);
     }
 
     boolean hasValue(long entry, byte[] value) {

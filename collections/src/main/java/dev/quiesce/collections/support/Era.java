@@ -1,5 +1,6 @@
 package dev.quiesce.collections.support;
 
+import dev.quiesce.support.Retired;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
@@ -7,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * A stretch of one shard's history: what a reader protects, and a writer retires, in place of entries. See {@link Eras}.
  * The fields that are not volatile belong to the shard's lock.
  */
-public final class Era {
+final class Era extends Retired {
     /** The most entries that are displaced in one era. Beyond this a write gains little, and garbage grows. */
     static final int MAX_ENTRIES = 16;
 
@@ -22,10 +23,14 @@ public final class Era {
     final long[] garbage = new long[MAX_ENTRIES];
 
     int count;
-    long bytes;
+    long garbageBytes;
 
+    /** The size of the garbage when the era ended. */
+    long retiredBytes;
+
+    /** The next in the shard's queue, or among its spares. */
     @Nullable
-    Era next;
+    Era following;
 
     /** Links the eras that have ended and are yet to be retired. It belongs to whoever is about to retire them. */
     @Nullable

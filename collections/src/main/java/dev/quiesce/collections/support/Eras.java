@@ -43,6 +43,7 @@ final class Eras {
 
     private final AtomicReference<Era> source;
     private final Retirement retirement;
+    private final Limits limits;
     private final Space space;
     private final Entries entries;
 
@@ -57,11 +58,12 @@ final class Eras {
     private long queuedBytes;
     private long siftAtBytes = FIRST_SIFT_BYTES;
 
-    Eras(AtomicReference<Era> source, Retirement retirement, Space space, Entries entries) {
+    Eras(AtomicReference<Era> source, Index index) {
         this.source = source;
-        this.retirement = retirement;
-        this.space = space;
-        this.entries = entries;
+        this.retirement = index.retirement;
+        this.limits = index.limits;
+        this.space = index.space;
+        this.entries = index.entries;
         garbage = current().garbage;
         spares = CLOSED.garbage;
         retirement.eraBegan();
@@ -81,7 +83,7 @@ final class Eras {
 
     /** Does all that {@link #add} could fail in, for an entry of this size. */
     void prepareFor(int bytes) {
-        if (displaced == Era.MAX_ENTRIES - 1 || displacedBytes + bytes >= retirement.eraBytes()) {
+        if (displaced == Era.MAX_ENTRIES - 1 || displacedBytes + bytes >= limits.eraBytes()) {
             successor = new Era(number + 1);
         }
     }
@@ -108,15 +110,17 @@ final class Eras {
         retirement.eraBegan();
         source.set(next); // Pairs with Index.find: a reader that protects the new era sees every unlink of the old.
         ended.count = displaced;
+        ended.garbageBytes = displacedBytes;
+        ended.retiredBytes = displacedBytes;
         ended.bytes = displacedBytes;
         if (newest == null) {
             oldest = ended;
         } else {
-            newest.next = ended;
+            newest.following = ended;
         }
         newest = ended;
         queuedBytes += displacedBytes;
-        giveBack(ended);
+        listToRetire(ended);
         number = next.number;
         garbage = next.garbage;
         displaced = 0;
@@ -128,7 +132,7 @@ final class Eras {
         return toRetire != null;
     }
 
-    /** Returns the eras that the caller must retire once it has let go of the lock, or else give back. */
+    /** Returns the eras that the caller must retire once it has let go of the lock. */
     @Nullable
     Era takeToRetire() {
         Era first = toRetire;
@@ -136,13 +140,9 @@ final class Eras {
         return first;
     }
 
-    void giveBack(Era first) {
-        Era last = first;
-        while (last.nextToRetire != null) {
-            last = last.nextToRetire;
-        }
-        last.nextToRetire = toRetire;
-        toRetire = first;
+    private void listToRetire(Era ended) {
+        ended.nextToRetire = toRetire;
+        toRetire = ended;
     }
 
     /** Returns the next spare if it suits a block of {@code size} bytes, without taking it. If not, it frees that one. */
@@ -168,7 +168,7 @@ final class Eras {
         spareBytes -= bytes;
         if (sparesInTop == 0) {
             spareEras--;
-            showSpares(requireNonNull(topSpare).next);
+            showSpares(requireNonNull(topSpare).following);
         }
         return bytes;
     }
@@ -203,9 +203,9 @@ final class Eras {
     private void harvest() {
         for (Era era = oldest; era != null && era.isDisposed(); era = oldest) {
             dequeue(null, era);
-            queuedBytes -= era.bytes;
+            queuedBytes -= era.garbageBytes;
             siftAtBytes = Math.min(siftAtBytes, Math.max(FIRST_SIFT_BYTES, 2 * queuedBytes));
-            if (spareEras < MAX_SPARE_ERAS && spareBytes + era.bytes <= retirement.spareBytes()) {
+            if (spareEras < MAX_SPARE_ERAS && spareBytes + era.garbageBytes <= limits.spareBytes()) {
                 keepAsSpares(era);
             } else {
                 freeBornAfter(era, -1);
@@ -217,16 +217,16 @@ final class Eras {
         if (topSpare != null) {
             topSpare.count = sparesInTop;
         }
-        era.next = topSpare;
+        era.following = topSpare;
         showSpares(era);
         spareEras++;
-        spareBytes += era.bytes;
+        spareBytes += era.garbageBytes;
     }
 
     private void sift() {
         long reach = -1;
         Era kept = null;
-        for (Era era = oldest; era != null; era = kept == null ? oldest : kept.next) {
+        for (Era era = oldest; era != null; era = kept == null ? oldest : kept.following) {
             if (era.isDisposed()) {
                 queuedBytes -= freeBornAfter(era, reach);
             } else {
@@ -243,35 +243,35 @@ final class Eras {
 
     /** Returns how many bytes it freed. */
     private long freeBornAfter(Era era, long reach) {
-        long before = era.bytes;
+        long before = era.garbageBytes;
         for (int index = era.count - 1; index >= 0; index--) {
             long item = era.garbage[index];
             if (reach < 0 || entries.birth(Era.entryOf(item)) > reach) {
                 space.free(Era.entryOf(item));
-                era.bytes -= Era.bytesOf(item);
+                era.garbageBytes -= Era.bytesOf(item);
                 era.garbage[index] = era.garbage[--era.count];
             }
         }
-        return before - era.bytes;
+        return before - era.garbageBytes;
     }
 
     private void dequeue(@Nullable Era previous, Era era) {
         if (previous == null) {
-            oldest = era.next;
+            oldest = era.following;
         } else {
-            previous.next = era.next;
+            previous.following = era.following;
         }
         if (era == newest) {
             newest = previous;
         }
-        era.next = null; // A dead era in the old generation would otherwise keep all its successors.
+        era.following = null; // A dead era in the old generation would otherwise keep all its successors.
     }
 
     /** Ends the last era. From then on nothing is freed, since all the memory goes back at once. */
     void close() {
         Era last = source.getAndSet(CLOSED); // Pairs with Index.find: a reader that protects this one finds no table.
         if (last != CLOSED) {
-            giveBack(requireNonNull(last));
+            listToRetire(requireNonNull(last));
             oldest = null;
             newest = null;
             showSpares(null);

@@ -4,13 +4,13 @@ import static dev.quiesce.collections.support.Chunk.NONE;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.Guard;
+import dev.quiesce.support.base.Handles;
 import dev.quiesce.support.base.Headroom;
+import dev.quiesce.support.cell.Host;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds a key's entry, through open-addressed tables of {@link Words} on the Java heap.
  *
- * <p>Writers lock a {@link Shard}, and readers take no lock. Within one table a key never changes its slot, and no slot
- * becomes empty again, so a search cannot miss a key that stays present. To grow, shrink or lose its tombstones, a table
- * is replaced by a copy, and never written again. What a reader finds in such a table was true when it was replaced, and
+ * <p>Writers lock a {@link Shard}, and readers take no lock. Within one table a key never changes its slot, and a slot
+ * becomes empty again only if the next one is, so a search cannot miss a key that stays present. To grow, shrink or lose
+ * its tombstones, a table is replaced by a copy, and its entries never change again. What a reader finds in such a table was true when it was replaced, and
  * so at some time during the lookup. {@link Eras} explains why the entry is still there.
  */
 public final class Index {
@@ -33,19 +33,11 @@ public final class Index {
     /** The place of no entry. */
     public static final long NO_ENTRY = NONE;
 
-    /** Enough that writers seldom meet, and that a rebuild of ten million entries' table takes about a millisecond. */
-    static final int SHARDS = 64;
-
     final Space space;
     final Entries entries;
+    final Limits limits;
     final Retirement retirement;
-
-    /** Apart from the shards, so that taking a lock does not take the readers' cache line. Null once closed. */
-    final AtomicReferenceArray<long @Nullable []> tables = new AtomicReferenceArray<>(SHARDS);
-
-    /** Each shard's current era, apart from it for the same reason. */
-    @SuppressWarnings("unchecked") // Java has no generic arrays.
-    final AtomicReference<Era>[] sources = (AtomicReference<Era>[]) new AtomicReference<?>[SHARDS];
+    final Eviction eviction;
 
     /**
      * Not a constant, so the JIT cannot inline through it. With the search inside, a lookup would be too large to inline into
@@ -54,16 +46,23 @@ public final class Index {
     private final MethodHandle search = findSearch();
 
     private final ToLongFunction<byte[]> hasher;
-    private final Shard[] shards = new Shard[SHARDS];
+    private final Table[] tables;
+    private final Shard[] shards;
 
     /** Creates an empty index of entries in {@code space}. */
-    public Index(Space space, Entries entries, Retirement retirement, ToLongFunction<byte[]> hasher) {
+    public Index(Host host, Space space, Entries entries, boolean evicts, ToLongFunction<byte[]> hasher) {
+        long usableBytes = space.chunks.usableBytes();
         this.space = space;
         this.entries = entries;
-        this.retirement = retirement;
         this.hasher = hasher;
-        Arrays.setAll(sources, number -> new AtomicReference<>(new Era(0)));
-        Arrays.setAll(shards, number -> new Shard(this, number));
+        limits = evicts ? Limits.ofCache(usableBytes) : Limits.ofMap(usableBytes);
+        retirement = new Retirement(host, space, limits);
+        tables = new Table[limits.shards()];
+        shards = new Shard[limits.shards()];
+        eviction = new Eviction(shards, limits, usableBytes);
+        Headroom.require(); // Makes its probe now, and not in a write that is short of stack or heap.
+        Arrays.setAll(tables, number -> new Table());
+        Arrays.setAll(shards, number -> new Shard(this, tables[number]));
     }
 
     long hash(byte[] key) {
@@ -71,45 +70,39 @@ public final class Index {
     }
 
     Shard shard(long hash) {
-        return shards[shardOf(hash)];
+        return shards[(int) hash & (shards.length - 1)];
     }
 
     /** Returns the number of an era no later than that in which an entry with this hash could now be linked. */
     long birth(long hash) {
-        return requireNonNull(sources[shardOf(hash)].get()).number;
+        return requireNonNull(table(hash).get()).number;
     }
 
-    private static int shardOf(long hash) {
-        return (int) hash & (SHARDS - 1);
+    private Table table(long hash) {
+        return tables[(int) hash & (tables.length - 1)];
     }
 
-    static long[] table(AtomicReferenceArray<long @Nullable []> tables, int shard) {
-        long[] table = tables.get(shard); // Pairs with Shard.rebuild and Shard.close.
-        if (table == null) {
-            throw Chunks.closed();
-        }
-        return table;
-    }
-
-    /** Returns the place of the key's entry, which is safe until {@code guard} closes, or {@link #NO_ENTRY}. */
-    public long find(Guard guard, byte[] key) {
+    /**
+     * Returns the place of the key's entry, which is safe until {@code guard} closes, or {@link #NO_ENTRY}.
+     *
+     * @param isRead whether this counts as a use of the entry, which a cache then keeps for longer
+     */
+    public long find(Guard guard, byte[] key, boolean isRead) {
         long hash = hash(key);
-        AtomicReference<?> source = sources[shardOf(hash)];
-        Object era = guard.protect(source);
+        Table table = table(hash);
+        Object era = guard.protect(table);
         try {
-            return (long) search.invokeExact(this, source, era, hash, key);
-        } catch (RuntimeException | Error failure) {
-            throw failure;
-        } catch (Throwable impossible) {
-            throw new AssertionError(impossible);
+            return (long) search.invokeExact(entries, table, era, Words.tagOfHash(hash), key, isRead);
+        } catch (Throwable failure) {
+            throw Handles.unchecked(failure);
         }
     }
 
     private static MethodHandle findSearch() {
-        MethodType type =
-                MethodType.methodType(long.class, AtomicReference.class, Object.class, long.class, byte[].class);
+        MethodType type = MethodType.methodType(
+                long.class, Entries.class, Table.class, Object.class, int.class, byte[].class, boolean.class);
         try {
-            return MethodHandles.lookup().findVirtual(Index.class, "search", type);
+            return MethodHandles.lookup().findStatic(Index.class, "search", type);
         } catch (ReflectiveOperationException e) {
             throw new LinkageError("No Index.search", e);
         }
@@ -117,30 +110,32 @@ public final class Index {
 
     /** The era is an {@code Object} because a cast would read it, and writers are changing what lies beside it. */
     @SuppressWarnings("unused") // Reached through the method handle.
-    private long search(AtomicReference<?> source, @Nullable Object era, long hash, byte[] key) {
-        int tag = Words.tagOfHash(hash);
+    private static long search(Entries entries, Table table, @Nullable Object era, int tag, byte[] key, boolean isRead) {
         Object reached = era;
-        long[] table = table(tables, shardOf(hash));
-        int slot = Words.home(table, tag);
+        long[] words = table.words();
+        int slot = Words.home(words, tag);
         while (true) {
-            long word = Words.getVolatile(table, slot);
+            long word = Words.getVolatile(words, slot);
             if (Words.tag(word) == tag) {
-                Object current = source.get(); // Pairs with Eras.begin: the entry was born no later than this era.
+                Object current = table.get(); // Pairs with Eras.begin: the entry was born no later than this.
                 if (current != reached) {
                     ((Era) requireNonNull(era)).extendTo((Era) requireNonNull(current));
                     reached = current;
-                    table = table(tables, shardOf(hash)); // What we saw before extending may have been freed.
-                    slot = Words.home(table, tag);
+                    words = table.words(); // What we saw before extending may have been freed.
+                    slot = Words.home(words, tag);
                     continue;
                 }
                 long place = entries.placeIfKey(Words.entry(word), key);
                 if (place != NONE) {
+                    if (isRead) {
+                        Words.markRead(words, slot, word);
+                    }
                     return place;
                 }
             } else if (word == Words.EMPTY) {
                 return NONE;
             }
-            slot = Words.next(table, slot);
+            slot = Words.next(words, slot);
         }
     }
 
@@ -164,7 +159,7 @@ public final class Index {
 
     /** Adds up the shards, one after another. */
     public Totals totals() {
-        Totals sum = new Totals(0, 0, 0, 0);
+        Totals sum = new Totals(0, 0, 0, 0, 0);
         Headroom.requireForDisposers();
         for (Shard shard : shards) {
             sum = shard.addTo(sum);
@@ -181,9 +176,10 @@ public final class Index {
     }
 
     /** How many entries are linked, the length of their keys and values, the size of their blocks, and of the spares. */
-    public record Totals(long entries, long dataBytes, long blockBytes, long spareBytes) {
-        Totals plus(long more, long data, long blocks, long spares) {
-            return new Totals(entries + more, dataBytes + data, blockBytes + blocks, spareBytes + spares);
+    public record Totals(long entries, long dataBytes, long blockBytes, long spareBytes, long evictions) {
+        Totals plus(long more, long data, long blocks, long spares, long evicted) {
+            return new Totals(
+                    entries + more, dataBytes + data, blockBytes + blocks, spareBytes + spares, evictions + evicted);
         }
     }
 }

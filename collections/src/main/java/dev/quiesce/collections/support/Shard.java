@@ -6,71 +6,68 @@ import static dev.quiesce.collections.support.Words.TOMBSTONE;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The writers' side of one table of the {@link Index}: its lock and its counts. A linked entry cannot be freed while
  * the lock is held, so writers need no guard. In a change, all that can fail comes before the store to the table.
  */
 final class Shard extends SpinLock {
-    /** A table is rebuilt when this percentage of it is not empty. */
-    private static final int CROWDED = 75;
+    /** The hand passes this many slots in a row: two cache lines. */
+    private static final int STRIPE_BITS = 4;
 
-    /** Or when its entries are fewer than this percentage, at which each costs 30 bytes. */
-    private static final int SPARSE = 27;
-
-    /** A new table is at most this full, and more than half as full. */
-    private static final int REBUILT = 60;
-
-    /** A length is a power of two less the array's header, or the collector would give a large table a region extra. */
-    private static final int HEADER_WORDS = 2;
-
-    private static final int MIN_LENGTH = 8 - HEADER_WORDS;
-
-    private final AtomicReferenceArray<long @Nullable []> tables;
-    private final int number;
+    private final Table table;
     private final Space space;
     private final Entries entries;
     private final Retirement retirement;
+    private final Eviction eviction;
     private final Eras eras;
+    private final long reportBytes;
     private int size;
     private int tombstones;
     private long dataBytes;
     private long blockBytes;
+    private int reportedSize;
+    private long reportedBytes;
 
-    Shard(Index index, int number) {
-        this.tables = index.tables;
-        this.number = number;
+    /** How many slots the hand of {@link Eviction} has passed here. */
+    private int hand;
+
+    private long evictions;
+
+    Shard(Index index, Table table) {
+        this.table = table;
         this.space = index.space;
         this.entries = index.entries;
         this.retirement = index.retirement;
-        this.eras = new Eras(index.sources[number], retirement, space, entries);
-        tables.set(number, new long[MIN_LENGTH]);
+        this.eviction = index.eviction;
+        this.eras = new Eras(table, index);
+        this.reportBytes = eviction.reportBytes();
     }
 
     /** If the key has the expected value, gives it a new entry in a spare block, provided that one suits. */
     Outcome storeInSpare(int tag, byte[] key, byte[] expected, ByteBuffer value, int index, int length) {
         lock();
         try {
-            long[] table = rebuiltIfDue();
+            long[] words = rebuiltIfDue();
             long entry = eras.peekSpare(Chunk.blockFor(Entries.contentBytes(key.length, length)));
             if (entry != NONE) { // Before the search, so that the cache misses of the two overlap.
                 entries.writeInOneBlock(entry, eras.number(), key, value, index, length);
             }
-            int slot = search(table, tag, key);
-            if (!meets(table[slot], expected)) {
+            int slot = search(words, tag, key);
+            if (!meets(words[slot], expected)) {
                 return Outcome.UNMET;
             }
             if (entry == NONE) {
                 return Outcome.NO_SPARE;
             }
-            long old = overwrite(table, slot, Words.of(tag, entry));
+            long old = words[slot];
+            int oldBytes = prepareToDisplace(old);
+            link(words, slot, tag, entry);
             countIn(key.length + length, eras.takeSpare());
-            countOut(old);
+            countOut(old, oldBytes);
+            reportIfDue();
             return Outcome.STORED;
         } finally {
             unlock();
@@ -84,31 +81,43 @@ final class Shard extends SpinLock {
     boolean change(int tag, byte[] key, byte[] expected, long entry) {
         lock();
         try {
-            long[] table = rebuiltIfDue();
-            int slot = search(table, tag, key);
-            if (!meets(table[slot], expected) || (entry == NONE && !Words.holdsEntry(table[slot]))) {
+            long[] words = rebuiltIfDue();
+            int slot = search(words, tag, key);
+            if (!meets(words[slot], expected) || (entry == NONE && !Words.holdsEntry(words[slot]))) {
                 return false;
             }
-            long old = overwrite(table, slot, entry == NONE ? TOMBSTONE : Words.of(tag, entry));
-            if (entry != NONE) {
+            long old = words[slot];
+            int oldBytes = prepareToDisplace(old);
+            if (entry == NONE) {
+                Words.publish(words, slot, TOMBSTONE);
+                tombstones += 1 - Words.trimTombstones(words, slot);
+            } else {
+                link(words, slot, tag, entry);
                 countIn(Entries.dataBytes(entries.shape(entry)), space.footprint(entry));
             }
-            countOut(old);
+            countOut(old, oldBytes);
+            reportIfDue();
             return true;
         } finally {
             unlock();
         }
     }
 
-    /** Returns the word that was there. */
-    private long overwrite(long[] table, int slot, long word) {
-        long old = table[slot];
-        if (Words.holdsEntry(old)) {
-            eras.prepareFor(space.footprint(Words.entry(old)));
+    /** Does all that could fail in displacing the word's entry, if it has one, and returns that entry's size. */
+    private int prepareToDisplace(long word) {
+        if (!Words.holdsEntry(word)) {
+            return 0;
         }
-        Words.publish(table, slot, word);
-        tombstones += (word == TOMBSTONE ? 1 : 0) - (old == TOMBSTONE ? 1 : 0);
-        return old;
+        int bytes = space.footprint(Words.entry(word));
+        eras.prepareFor(bytes);
+        return bytes;
+    }
+
+    /** A new value keeps the credit that its key has earned. */
+    private void link(long[] words, int slot, int tag, long entry) {
+        long old = words[slot];
+        Words.publish(words, slot, Words.of(tag, Math.max(Words.credit(old), eviction.firstCredit()), entry));
+        tombstones -= old == TOMBSTONE ? 1 : 0;
     }
 
     private void countIn(int data, int bytes) {
@@ -117,16 +126,87 @@ final class Shard extends SpinLock {
         blockBytes += bytes;
     }
 
-    private void countOut(long word) {
+    private void countOut(long word, int bytes) {
         if (Words.holdsEntry(word)) {
             long entry = Words.entry(word);
             long shape = entries.shape(entry);
-            int bytes = space.footprint(entry);
             size--;
             dataBytes -= Entries.dataBytes(shape);
             blockBytes -= bytes;
             eras.add(entry, bytes, Entries.isScattered(shape));
         }
+    }
+
+    private void reportIfDue() {
+        if (Math.abs(blockBytes - reportedBytes) > reportBytes) {
+            reportNow();
+        }
+    }
+
+    private void reportNow() {
+        if (blockBytes != reportedBytes || size != reportedSize) {
+            eviction.report(size - reportedSize, blockBytes - reportedBytes);
+            reportedSize = size;
+            reportedBytes = blockBytes;
+        }
+    }
+
+    /** Brings the counts of {@link Eviction} up to date. */
+    void report() {
+        lock();
+        try {
+            reportNow();
+        } finally {
+            unlock();
+        }
+    }
+
+    /**
+     * Moves the hand over one of so many {@code parts} of the table, or until it has evicted {@code enoughBytes}. Returns
+     * how many entries it passed.
+     */
+    int sweep(long parts, long enoughBytes, int sparedTag, boolean evenIfRead) {
+        lock();
+        try {
+            long[] words = rebuiltIfDue();
+            int span = words.length + Table.HEADER_WORDS;
+            long stopAtBytes = blockBytes - enoughBytes;
+            int passed = 0;
+            for (long left = (span + parts - 1) / parts; left > 0 && blockBytes > stopAtBytes; left--) {
+                int slot = slotAt(hand++, span);
+                long word = slot < words.length ? words[slot] : EMPTY;
+                if (Words.holdsEntry(word) && Words.tag(word) != sparedTag) {
+                    passed++;
+                    if (Words.credit(word) == 0 || evenIfRead) {
+                        evict(words, slot, word);
+                    } else {
+                        Words.charge(words, slot, word);
+                    }
+                }
+            }
+            reportNow();
+            return passed;
+        } finally {
+            unlock();
+        }
+    }
+
+    /**
+     * The hand takes the stripes in the order of their reversed bits. If it went straight along, the part ahead of it would
+     * always be the fullest, and searches there would be long.
+     */
+    private static int slotAt(int hand, int span) {
+        int stripe = (int) ((Integer.toUnsignedLong(Integer.reverse(hand >>> STRIPE_BITS)) * span) >>> Integer.SIZE);
+        int inStripe = (1 << STRIPE_BITS) - 1;
+        return ((stripe & ~inStripe) | (hand & inStripe)) & (span - 1);
+    }
+
+    private void evict(long[] words, int slot, long word) {
+        int bytes = prepareToDisplace(word);
+        Words.evict(words, slot);
+        tombstones += 1 - Words.trimTombstones(words, slot);
+        evictions++;
+        countOut(word, bytes);
     }
 
     /** Follows whatever may have ended an era. It holds no lock while it retires, because that may run disposers. */
@@ -137,20 +217,11 @@ final class Shard extends SpinLock {
         lock();
         Era era = eras.takeToRetire();
         unlock();
-        try {
-            while (era != null) {
-                Era next = era.nextToRetire;
-                retirement.retire(era);
-                era = next;
-            }
-        } catch (VirtualMachineError refused) {
-            // The write has taken effect, and must say so.
-        } finally {
-            if (era != null) {
-                lock();
-                eras.giveBack(era); // For the next write to try again.
-                unlock();
-            }
+        while (era != null) {
+            Era next = era.nextToRetire;
+            era.nextToRetire = null;
+            retirement.retire(era);
+            era = next;
         }
     }
 
@@ -158,7 +229,7 @@ final class Shard extends SpinLock {
     void attend(Consumer<Eras> chore) {
         lock();
         try {
-            table();
+            table.words();
             chore.accept(eras);
         } finally {
             unlock();
@@ -167,10 +238,10 @@ final class Shard extends SpinLock {
     }
 
     /** Returns the slot that holds the key, or else the first in which it may be put. */
-    private int search(long[] table, int tag, byte[] key) {
+    private int search(long[] words, int tag, byte[] key) {
         int vacant = -1;
-        for (int slot = Words.home(table, tag); ; slot = Words.next(table, slot)) {
-            long word = table[slot];
+        for (int slot = Words.home(words, tag); ; slot = Words.next(words, slot)) {
+            long word = words[slot];
             if (Words.tag(word) == tag && entries.placeIfKey(Words.entry(word), key) != NONE) {
                 return slot;
             }
@@ -193,30 +264,12 @@ final class Shard extends SpinLock {
     }
 
     private long[] rebuiltIfDue() {
-        long[] table = table();
-        boolean crowded = 100L * (size + tombstones + 1) > (long) CROWDED * table.length;
-        boolean sparse = 100L * (size + 1) < (long) SPARSE * table.length && table.length > MIN_LENGTH;
-        return crowded || sparse ? rebuild(table) : table;
-    }
-
-    private long[] rebuild(long[] old) {
-        int length = MIN_LENGTH;
-        while (100L * (size + 1) > (long) REBUILT * length) {
-            length = Math.multiplyExact(2, length) + HEADER_WORDS;
+        long[] words = table.words();
+        if (Table.needsRebuilding(words, size, tombstones)) {
+            words = table.rebuild(size);
+            tombstones = 0;
         }
-        long[] table = new long[length];
-        for (long word : old) {
-            if (Words.holdsEntry(word)) {
-                int slot = Words.home(table, Words.tag(word));
-                while (table[slot] != EMPTY) {
-                    slot = Words.next(table, slot);
-                }
-                table[slot] = word;
-            }
-        }
-        tombstones = 0;
-        tables.set(number, table); // Pairs with Index.table: publishes the words.
-        return table;
+        return words;
     }
 
     /** Returns each tag that is present, once. A key keeps its tag whatever becomes of the table. */
@@ -224,32 +277,21 @@ final class Shard extends SpinLock {
         long[] words;
         lock();
         try {
-            words = table().clone();
+            words = table.words().clone();
         } finally {
             unlock();
         }
-        int[] tags = Arrays.stream(words)
-                .filter(Words::holdsEntry)
-                .mapToInt(Words::tag)
-                .sorted()
-                .toArray();
-        int distinct = 0;
-        for (int tag : tags) {
-            if (distinct == 0 || tags[distinct - 1] != tag) {
-                tags[distinct++] = tag;
-            }
-        }
-        return Arrays.copyOf(tags, distinct);
+        return Table.tagsIn(words);
     }
 
     List<byte[]> keysWith(int tag) {
         List<byte[]> keys = new ArrayList<>(1);
         lock();
         try {
-            long[] table = table();
-            for (int slot = Words.home(table, tag); table[slot] != EMPTY; slot = Words.next(table, slot)) {
-                if (Words.tag(table[slot]) == tag) {
-                    keys.add(entries.key(Words.entry(table[slot])));
+            long[] words = table.words();
+            for (int slot = Words.home(words, tag); words[slot] != EMPTY; slot = Words.next(words, slot)) {
+                if (Words.tag(words[slot]) == tag) {
+                    keys.add(entries.key(Words.entry(words[slot])));
                 }
             }
         } finally {
@@ -261,8 +303,8 @@ final class Shard extends SpinLock {
     Index.Totals addTo(Index.Totals sum) {
         lock();
         try {
-            table();
-            return sum.plus(size, dataBytes, blockBytes, eras.spareBytes());
+            table.words();
+            return sum.plus(size, dataBytes, blockBytes, eras.spareBytes(), evictions);
         } finally {
             unlock();
         }
@@ -271,16 +313,12 @@ final class Shard extends SpinLock {
     void close() {
         lock();
         try {
-            tables.set(number, null); // Pairs with Index.table: this unlinks every entry.
+            table.close();
             eras.close();
         } finally {
             unlock();
         }
         retireEnded();
-    }
-
-    private long[] table() {
-        return Index.table(tables, number);
     }
 
     enum Outcome {

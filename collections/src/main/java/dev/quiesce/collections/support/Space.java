@@ -38,18 +38,26 @@ public final class Space {
         Arrays.setAll(pools, index -> new FreeBlocks(chunks));
     }
 
-    /** Returns one block for {@code content} bytes, or {@link Chunk#NONE} if it is time to take or scrape up memory. */
-    long allocateAtHand(int content) {
+    /**
+     * Returns one block for {@code content} bytes, or {@link Chunk#NONE} if it is time to take or scrape up memory.
+     *
+     * @param reserve about how much to leave free, once no more memory can be taken
+     */
+    long allocateAtHand(int content, long reserve) {
         int size = Chunk.blockFor(content);
-        long block = ownPool().take(size, 0);
+        boolean canGrow = chunks.canGrow();
+        long ifFree = canGrow ? 0 : size + reserve / pools.length;
+        long block = ownPool().take(size, ifFree);
         // Sharing a pool means sharing its lock, so prefer a new chunk unless the pool has plenty to spare.
-        return block != NONE ? block : takeFromAnyPool(size, chunks.canGrow() ? 2L * chunks.chunkBytes : 0);
+        return block != NONE ? block : takeFromAnyPool(size, canGrow ? 2L * chunks.chunkBytes : ifFree);
     }
 
-    /** Returns the address of room for {@code content} bytes, taking more memory if need be, or {@link Chunk#NONE}. */
-    long allocate(int content) {
-        long block = allocateAtHand(content);
-        return block != NONE ? block : allocateElsewhere(ownPool(), content);
+    /** As {@link #allocateAtHand}, but takes more memory if need be, or scatters the content. */
+    long allocate(int content, long reserve) {
+        long block = allocateAtHand(content, reserve);
+        return block != NONE || freeBytes() < Chunk.blockFor(content) + reserve
+                ? block
+                : allocateElsewhere(ownPool(), content);
     }
 
     private FreeBlocks ownPool() {
@@ -147,6 +155,11 @@ public final class Space {
     /** Returns the size of all the blocks that are not free. */
     public long usedBytes() {
         return sum(FreeBlocks::usedBytes);
+    }
+
+    /** Returns the size of the free blocks, and of the memory that has yet to be taken. */
+    long freeBytes() {
+        return chunks.usableBytes() - usedBytes();
     }
 
     /** Returns a count that changes with every allocation. */

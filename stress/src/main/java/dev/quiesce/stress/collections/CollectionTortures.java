@@ -25,14 +25,15 @@ public final class CollectionTortures {
                 torture("map", (domain, pool, random) -> new MapSubject(domain)),
                 torture("reloadable", (domain, pool, random) -> new ReloadableSubject(domain, pool)),
                 torture("cache", CacheSubject::new),
-                torture("off-heap-map", (domain, pool, random) -> new OffHeapMapSubject(domain, pool)));
+                torture("off-heap-map", (domain, pool, random) -> new OffHeapMapSubject(domain, pool)),
+                torture("off-heap-cache", (domain, pool, random) -> new OffHeapCacheSubject(domain)));
     }
 
     /** Returns the collections with their nodes recycled at once, where they should be retired, or a fence left out. */
     public static List<Twin> twins() {
         Edit pooled = Edit.redirectCall("collections.NodePool.retire", "retire", AtOnce.class);
         Edit offHeap = Edit.redirectCall("collections.BlockPool.retire", "retireHandle", AtOnce.class);
-        Edit discarded = Edit.redirectCall("collections.Discarder.discard", "retire", AtOnce.class);
+        Edit era = Edit.redirectCall("collections.support.Retirement.retire", "retire", AtOnce.class);
         Edit held = Edit.redirectCall("support.cell.Cell.retire", "retire", AtOnce.class);
         // The flag's volatile store is a fence on x86, so the explicit one shows only when both are gone.
         Edit flag = Edit.releaseStore("collections.Cells.close", "closed");
@@ -41,7 +42,8 @@ public final class CollectionTortures {
                 twin("stack", pooled),
                 twin("queue", pooled),
                 twin("set", offHeap),
-                twin("off-heap-map", discarded),
+                twin("off-heap-map", era),
+                twin("off-heap-cache", era),
                 twin("cache", Edit.redirectCall("cache.Closer.handOverAll", "discard", AtOnce.class)),
                 Twin.of("cache-watch", Mode.FULL, "race.cache", Edit.dropCall("cache.Entry.unlinkOrWatch", "watchIdle"))
                         .in("RELEASE_AND_EVICT"),

@@ -1,8 +1,10 @@
 package dev.quiesce.stress.server;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.DomainOptions;
+import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.collections.OffHeapMap;
 import java.nio.file.Path;
@@ -11,7 +13,7 @@ import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** An OffHeapMap in a JVM whose heap is full. */
+/** An OffHeapMap in a JVM whose heap is full, or that limits its direct memory. */
 class OffHeapMapFaultsTest {
     @Test
     void aWriteThatRunsOutOfHeapLeavesTheMapWhole(@TempDir Path directory) throws Exception {
@@ -21,6 +23,63 @@ class OffHeapMapFaultsTest {
                 .start(FullHeap.class)
                 .output();
         assertEquals("whole", output.strip());
+    }
+
+    @Test
+    void garbageNeverTakesTheMemoryThatDataNeeds(@TempDir Path directory) throws Exception {
+        String output = new ChildJvm(directory)
+                .with("-XX:MaxDirectMemorySize=32m")
+                .start(Overwrites.class)
+                .output();
+        assertEquals("10", output.strip());
+    }
+
+    @Test
+    void memoryThatNoCollectionFreedIsReusedOrTheFlagIsNamed(@TempDir Path directory) throws Exception {
+        String output = new ChildJvm(directory)
+                .with("-XX:MaxDirectMemorySize=24m", "-XX:+DisableExplicitGC", "-Xmn64m")
+                .start(OneAfterAnother.class)
+                .output();
+        assertTrue(output.contains(Runtime.version().feature() >= 22 ? "filled twice" : "-XX:+DisableExplicitGC"), output);
+    }
+
+    /** A reader makes the map grow until the JVM refuses, and leaves only once the writer is waiting. */
+    static final class Overwrites {
+        public static void main(String[] args) throws InterruptedException {
+            try (ReclamationDomain domain = ReclamationDomain.create("rcu");
+                    OffHeapMap map = new OffHeapMap(domain, 1L << 30)) {
+                byte[] value = new byte[1 << 20];
+                Thread writer = new Thread(() -> {
+                    for (int write = 0; write < 200; write++) {
+                        map.put(new byte[] {(byte) (write % 10)}, value);
+                    }
+                    System.out.println(map.size());
+                });
+                try (Guard reader = domain.lease()) {
+                    writer.start();
+                    while (writer.isAlive() && writer.getState() != Thread.State.TIMED_WAITING) {
+                        writer.join(1);
+                    }
+                }
+                writer.join();
+            }
+        }
+    }
+
+    static final class OneAfterAnother {
+        public static void main(String[] args) {
+            byte[] value = new byte[15 << 20];
+            try (ReclamationDomain domain = ReclamationDomain.create("rcu")) {
+                for (int round = 0; round < 2; round++) {
+                    try (OffHeapMap map = new OffHeapMap(domain, 16 << 20)) {
+                        map.put(new byte[1], value);
+                    }
+                }
+                System.out.println("filled twice");
+            } catch (OutOfMemoryError refused) {
+                System.out.println(refused.getMessage());
+            }
+        }
     }
 
     /** Fills the heap, and gives back a little after each failure, so that every allocation has its turn to fail. */
