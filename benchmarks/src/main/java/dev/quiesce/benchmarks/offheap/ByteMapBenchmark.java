@@ -3,16 +3,15 @@ package dev.quiesce.benchmarks.offheap;
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.benchmarks.results.Metric;
-import dev.quiesce.benchmarks.subjects.Participant;
 import dev.quiesce.benchmarks.suite.Background;
 import dev.quiesce.benchmarks.suite.Gauges;
+import dev.quiesce.collections.OffHeapMap;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
-import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Param;
@@ -21,13 +20,15 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 
-/** Threads read and write one map at random, in a set proportion, without a pause. */
+/** Threads read and replace the values of a map that never fills, at random and in a set proportion. */
 @State(Scope.Benchmark)
 public class ByteMapBenchmark {
-    /** An endless stall would measure only how soon the heap fills. */
+    /** An endless stall would measure only how soon the map fills. */
     static final Duration STALL = Duration.ofMillis(50);
 
-    /** A strategy, or the name of the structure's peer. */
+    static final byte[] VALUE = new byte[256];
+
+    /** A strategy, or the name of a peer. */
     @Param("rcu")
     public String subject;
 
@@ -35,41 +36,47 @@ public class ByteMapBenchmark {
     public String structure;
 
     /** The percentage of operations that read. */
-    @Param("0")
+    @Param("100")
     public int reads;
 
     /** The number of keys. */
-    @Param("16")
+    @Param("1024")
     public int size;
 
     @Param("false")
     public boolean stalled;
 
     private final List<Background> helpers = new ArrayList<>();
-    private @Nullable ReclamationDomain domain;
-    private Workload workload;
+    private Contest contest;
 
     @Setup
     public void start() {
-        if (!ReclamationDomain.strategies().contains(subject)) {
-            workload = ByteMaps.peer(subject, size);
-            return;
+        if (!structure.equals("off-heap-map")) {
+            throw new IllegalArgumentException("structure must be off-heap-map, but was " + structure);
         }
-        ReclamationDomain created = ReclamationDomain.create(subject);
-        domain = created;
-        try (Participant filler = new Participant(created)) {
-            workload = ByteMaps.ours(created, size);
+        contest = new Contest(subject, Math.max(1L << 30, 1024L * size), size, false);
+        for (int key = 0; key < size; key++) {
+            contest.map.write(key, VALUE);
         }
-        helpers.add(Gauges.watch(Metric.PEAK_GARBAGE, () -> workload.garbage(created)));
-        if (stalled) {
-            helpers.add(Background.start(running -> stallRepeatedly(created, running)));
+        ReclamationDomain domain = contest.domain;
+        OffHeapMap ours = contest.ours;
+        if (domain != null && ours != null) {
+            helpers.add(Gauges.watch(Metric.PEAK_GARBAGE, () -> garbageEntries(ours.stats())));
+            if (stalled) {
+                helpers.add(Background.start(running -> stallRepeatedly(domain, ours, running)));
+            }
         }
     }
 
-    private void stallRepeatedly(ReclamationDomain domain, BooleanSupplier running) {
+    /** The domain's count would be of batches, and would leave out what the map has yet to retire. */
+    private static long garbageEntries(OffHeapMap.Stats stats) {
+        return stats.pendingBytes() * stats.entries() / stats.usedBytes();
+    }
+
+    private static void stallRepeatedly(ReclamationDomain domain, OffHeapMap map, BooleanSupplier running) {
         while (running.getAsBoolean()) {
             try (Guard guard = domain.lease()) {
-                workload.hold(guard);
+                var unused = map.get(guard, new byte[Long.BYTES]);
                 LockSupport.parkNanos(STALL.toNanos());
             }
         }
@@ -78,39 +85,38 @@ public class ByteMapBenchmark {
     @TearDown
     public void stop() {
         helpers.forEach(Background::close);
-        if (domain != null) {
-            domain.close();
-        }
+        contest.close();
     }
 
     @Benchmark
-    public int operate(Caller caller) {
-        if (caller.participant != null) {
-            caller.participant.tick();
-        }
+    public long operate(Caller caller) {
         long random = ThreadLocalRandom.current().nextLong();
-        long percentile = ((random & 0xFFFF_FFFFL) * 100) >>> Integer.SIZE;
-        int key = (int) (((random >>> Integer.SIZE) * size) >>> Integer.SIZE);
-        return percentile < reads ? caller.workload.read(key) : caller.workload.write(key);
+        long key = ((random >>> Integer.SIZE) * size) >>> Integer.SIZE;
+        ByteMap map = caller.player.next();
+        if (((random & 0xFFFF) * 100) >>> Short.SIZE >= reads) {
+            map.write(key, VALUE);
+            return key;
+        }
+        long found = map.read(key);
+        if (found == ByteMap.ABSENT) {
+            throw new IllegalStateException(subject + " has lost a key");
+        }
+        return found;
     }
 
     /** A measured thread. It is a QSBR reader only during an iteration, so that it holds up nobody between them. */
     @State(Scope.Thread)
     public static class Caller {
-        private @Nullable Participant participant;
-        private Workload workload;
+        private Contest.Player player;
 
         @Setup(Level.Iteration)
         public void join(ByteMapBenchmark shared) {
-            workload = shared.workload.forThisThread();
-            participant = shared.domain == null ? null : new Participant(shared.domain);
+            player = shared.contest.join();
         }
 
         @TearDown(Level.Iteration)
         public void leave() {
-            if (participant != null) {
-                participant.close();
-            }
+            player.close();
         }
     }
 }

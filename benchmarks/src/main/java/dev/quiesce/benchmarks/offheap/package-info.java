@@ -1,4 +1,4 @@
-/** The off-heap map with large values, beside other off-heap stores. */
+/** {@code OffHeapMap} as a map and as a cache, beside other maps of bytes. */
 @NullMarked
 package dev.quiesce.benchmarks.offheap;
 
