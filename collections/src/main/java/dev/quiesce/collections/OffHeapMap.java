@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * says whether data, a stalled reader or the caller's own guard is the cause. Under {@code qsbr} a write outside a guard
  * waits offline, so it may be a quiescent state. {@link #tryPut} never waits. A key or value above its limit gets {@link
  * IllegalArgumentException}, and memory that the JVM refuses {@link OutOfMemoryError}. In each case, and after a {@link
- * StackOverflowError}, the map is as it was. The {@linkplain dev.quiesce.collections package's rules} apply.
+ * StackOverflowError}, the map is as it was, but for evictions. The {@linkplain dev.quiesce.collections package's rules} apply.
  */
 public final class OffHeapMap implements AutoCloseable {
     /** The longest key that can be stored: 64 KiB. */

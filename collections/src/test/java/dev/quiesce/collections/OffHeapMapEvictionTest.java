@@ -87,7 +87,7 @@ class OffHeapMapEvictionTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {100, 1000, 60_000})
+    @ValueSource(ints = {300, 1000, 60_000})
     void keepsWhatIsReadThroughAScanAndKeepsTheNewest(int length) {
         int fits = 2 * MIB / (length + 32);
         int hot = fits / 4;

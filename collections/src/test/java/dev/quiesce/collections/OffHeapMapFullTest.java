@@ -3,29 +3,21 @@ package dev.quiesce.collections;
 import static dev.quiesce.collections.Bytes.fill;
 import static dev.quiesce.collections.Bytes.key;
 import static dev.quiesce.collections.Bytes.value;
-import static dev.quiesce.collections.OffHeapMapMemoryTest.countsOf;
 import static dev.quiesce.collections.Fixture.assertRefused;
+import static dev.quiesce.collections.OffHeapMapMemoryTest.countsOf;
 import static dev.quiesce.contract.Eventually.eventually;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
-import dev.quiesce.collections.support.KeyHash;
-import java.lang.management.ManagementFactory;
-import java.lang.ref.WeakReference;
-import java.lang.reflect.Field;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
-import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -121,7 +113,8 @@ class OffHeapMapFullTest {
     void underQsbrWritersWaitOffline() {
         try (Fixture fixture = new Fixture("qsbr");
                 OffHeapMap map = new OffHeapMap(fixture.domain, MIB)) {
-            Runnable writes = () -> IntStream.range(0, 200).forEach(write -> map.put(key(write % 8), new byte[64 << 10]));
+            Runnable writes =
+                    () -> IntStream.range(0, 200).forEach(write -> map.put(key(write % 8), new byte[64 << 10]));
             CompletableFuture<Object> other = CompletableFuture.supplyAsync(
                     () -> Fixture.asReader(fixture.domain, () -> {
                         writes.run();

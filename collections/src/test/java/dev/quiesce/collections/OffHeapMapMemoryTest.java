@@ -7,7 +7,6 @@ import static dev.quiesce.collections.Fixture.assertRefused;
 import static dev.quiesce.contract.Eventually.eventually;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.DomainOptions;
@@ -19,8 +18,6 @@ import java.lang.reflect.Field;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.SplittableRandom;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -113,7 +110,9 @@ class OffHeapMapMemoryTest {
                 map.remove(key);
                 lastQuarterByPlace[(int) (hash.applyAsLong(key) >>> 62)] += map.size() < 1000 ? 1 : 0;
             });
-            assertTrue(Arrays.stream(lastQuarterByPlace).allMatch(keys -> keys > 180), Arrays.toString(lastQuarterByPlace));
+            assertTrue(
+                    Arrays.stream(lastQuarterByPlace).allMatch(keys -> keys > 180),
+                    Arrays.toString(lastQuarterByPlace));
         }
     }
 

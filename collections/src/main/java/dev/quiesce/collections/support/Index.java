@@ -39,11 +39,12 @@ public final class Index {
     final Retirement retirement;
     final Eviction eviction;
 
-    /**
-     * Not a constant, so the JIT cannot inline through it. With the search inside, a lookup would be too large to inline into
-     * its caller, whose guard and view would then be allocated.
-     */
-    private final MethodHandle search = findSearch();
+    // Not constants, so the JIT cannot inline through them. A lookup that is compiled before its caller must stay under
+    // 2,500 bytes of machine code, or it is not inlined there and its guard and view are allocated. Protecting an era
+    // with a hazard pointer takes over half of that, and has to be inlined too.
+    private final MethodHandle hashApart = handle("hash", byte[].class);
+    private final MethodHandle searchApart =
+            handle("search", Table.class, Object.class, long.class, byte[].class, boolean.class);
 
     private final ToLongFunction<byte[]> hasher;
     private final Table[] tables;
@@ -88,29 +89,27 @@ public final class Index {
      * @param isRead whether this counts as a use of the entry, which a cache then keeps for longer
      */
     public long find(Guard guard, byte[] key, boolean isRead) {
-        long hash = hash(key);
-        Table table = table(hash);
-        Object era = guard.protect(table);
         try {
-            return (long) search.invokeExact(entries, table, era, Words.tagOfHash(hash), key, isRead);
+            long hash = (long) hashApart.invokeExact(this, key);
+            Table table = table(hash);
+            return (long) searchApart.invokeExact(this, table, (Object) guard.protect(table), hash, key, isRead);
         } catch (Throwable failure) {
             throw Handles.unchecked(failure);
         }
     }
 
-    private static MethodHandle findSearch() {
-        MethodType type = MethodType.methodType(
-                long.class, Entries.class, Table.class, Object.class, int.class, byte[].class, boolean.class);
+    private static MethodHandle handle(String name, Class<?>... parameters) {
         try {
-            return MethodHandles.lookup().findStatic(Index.class, "search", type);
+            return MethodHandles.lookup().findVirtual(Index.class, name, MethodType.methodType(long.class, parameters));
         } catch (ReflectiveOperationException e) {
-            throw new LinkageError("No Index.search", e);
+            throw new LinkageError("No such method in Index", e);
         }
     }
 
     /** The era is an {@code Object} because a cast would read it, and writers are changing what lies beside it. */
     @SuppressWarnings("unused") // Reached through the method handle.
-    private static long search(Entries entries, Table table, @Nullable Object era, int tag, byte[] key, boolean isRead) {
+    private long search(Table table, @Nullable Object era, long hash, byte[] key, boolean isRead) {
+        int tag = Words.tagOfHash(hash);
         Object reached = era;
         long[] words = table.words();
         int slot = Words.home(words, tag);

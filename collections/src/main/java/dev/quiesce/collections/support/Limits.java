@@ -36,7 +36,8 @@ record Limits(int shards, long eraBytes, long spareBytes, long slackBytes) {
 
     /** The current eras together hold under a quarter of the slack. */
     static Limits ofCache(long usableBytes) {
-        int shards = (int) Long.highestOneBit(Math.max(MIN_SHARDS, Math.min(MAX_SHARDS, usableBytes / MIN_SHARD_BYTES)));
+        int shards =
+                (int) Long.highestOneBit(Math.max(MIN_SHARDS, Math.min(MAX_SHARDS, usableBytes / MIN_SHARD_BYTES)));
         long small = Math.min(SMALL_SLACK_BYTES, usableBytes / 8);
         long slack = Math.max(1, Math.max(small, Math.min(MAX_SLACK_BYTES, usableBytes / 16)));
         long share = slack / shards;

@@ -65,9 +65,8 @@ final class Room {
     }
 
     private long allocateOnceTidied(int content, long reserve) {
-        boolean onlyScattered = limits.evicts()
-                && !space.chunks.canGrow()
-                && space.freeBytes() > content + limits.slackBytes() / 2;
+        boolean onlyScattered =
+                limits.evicts() && !space.chunks.canGrow() && space.freeBytes() > content + limits.slackBytes() / 2;
         if (!onlyScattered) {
             if (index.retirement.pendingBytes() >= Math.min(space.chunks.chunkBytes, space.freeBytes())) {
                 domain.reclaim(); // Before growing, since memory that has been taken is never given back.
@@ -204,7 +203,8 @@ final class Room {
             String held = " holding up " + heldBytes + " bytes that await reclamation"
                     + (Thread.currentThread().isInterrupted() ? ", and an interrupt ended the wait" : "");
             if (host.isInsideDisposer() || host.mayWait()) {
-                return "a stalled reader is" + held + "; close long-lived guards, and report quiescent states under qsbr";
+                return "a stalled reader is" + held
+                        + "; close long-lived guards, and report quiescent states under qsbr";
             }
             return "the caller, thread " + Threads.describe(Thread.currentThread()) + ", is inside its own guard, which"
                     + " makes it a stalled reader, and readers are" + held + "; close the guard before writing";

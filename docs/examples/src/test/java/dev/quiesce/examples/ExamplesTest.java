@@ -67,6 +67,7 @@ class ExamplesTest {
     @ValueSource(strings = {"", "checked"})
     void aPriceStaysAsItWasForItsReader(String strategy) throws Exception {
         assertPrints(with(Prices::main, strategy), "This reader still sees 250", "tea costs 275");
+        assertPrints(with(RenderedPages::main, strategy), "Some were evicted: true", "The home page stayed: true");
     }
 
     @ParameterizedTest
