@@ -60,6 +60,7 @@ public final class ContainerScenarios {
                         "One thread replaces the value flat out and so closes the old ones, while holders keep the first.")
                 .subjects(Subject.ours("rcu"), Subject.ours("hazptr"))
                 .param("holders", "0", "50000")
+                .stretch(4) // The JIT takes over a second to finish with this path.
                 .metrics(Metric.ALLOCATED)
                 .targets(Target.of("rcu", "hazptr")
                         .where("holders", "50000")

@@ -39,7 +39,7 @@ public class LockAgainstClose extends Duel {
 
     @Arbiter
     public void arbiter(LL_Result result) {
-        locked.close();
+        closeAtOnce(locked::close); // A count that has gone wrong must show as a lost value, and not as a hang.
         judge(result);
     }
 }
