@@ -155,7 +155,8 @@ class BlockPoolTest {
                 BlockPool pool = new BlockPool(fixture.domain, 32 << 10)) {
             Fixture.unregister(fixture.domain); // The pool needs no registration.
             IntStream.range(0, 4)
-                    .mapToObj(seed -> CompletableFuture.runAsync(() -> churn(pool, seed), task -> new Thread(task).start()))
+                    .mapToObj(seed ->
+                            CompletableFuture.runAsync(() -> churn(pool, seed), task -> new Thread(task).start()))
                     .toList()
                     .forEach(CompletableFuture::join);
             fixture.domain.barrier();

@@ -111,7 +111,8 @@ class LinearizabilityTest {
                 .actorsAfter(1)
                 .addGuarantee(forClasses(Backoff.class.getName()).allMethods().ignore())
                 // Lincheck cannot follow a VarHandle into a buffer. It can switch threads around each access.
-                .addGuarantee(forClasses(PoolMemory.class.getName()).allMethods().treatAsAtomic());
+                .addGuarantee(
+                        forClasses(PoolMemory.class.getName()).allMethods().treatAsAtomic());
     }
 
     /** The domains have checks of their own, so the interleavings are spent on the collection. */

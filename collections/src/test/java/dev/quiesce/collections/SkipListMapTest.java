@@ -24,7 +24,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SkipListMapTest {
-    private static final long[] EXTREMES = {Long.MIN_VALUE, Long.MIN_VALUE + 1, -1, 0, Long.MAX_VALUE - 1, Long.MAX_VALUE};
+    private static final long[] EXTREMES = {
+        Long.MIN_VALUE, Long.MIN_VALUE + 1, -1, 0, Long.MAX_VALUE - 1, Long.MAX_VALUE
+    };
 
     @ParameterizedTest
     @ValueSource(strings = {"rcu", "qsbr", "hazptr", "epoch", "checked", "checked-rcu"})
@@ -68,7 +70,11 @@ class SkipListMapTest {
         assertEquals(model.isEmpty(), map.isEmpty());
         List<Map.Entry<Long, Long>> scanned = new ArrayList<>();
         map.forEach(key, to, (found, value) -> scanned.add(Map.entry(found, value)));
-        assertEquals(key > to ? List.of() : List.copyOf(model.subMap(key, true, to, true).entrySet()), scanned);
+        assertEquals(
+                key > to
+                        ? List.of()
+                        : List.copyOf(model.subMap(key, true, to, true).entrySet()),
+                scanned);
     }
 
     private static OptionalLong keyOf(Map.Entry<Long, Long> entry) {
@@ -98,9 +104,11 @@ class SkipListMapTest {
     /** Multiples of three stay. Each other key belongs to one thread, and all threads fight over the negative ones. */
     @EachProductionStrategy
     void threadsLoseNoKeyAndNoBlock(Fixture each) {
-        try (Fixture fixture = new Fixture(each.strategy, DomainOptions.defaults().withReclaimThreshold(8));
+        try (Fixture fixture =
+                        new Fixture(each.strategy, DomainOptions.defaults().withReclaimThreshold(8));
                 SkipListMap map = new SkipListMap(fixture.domain, 1 << 22, key -> 1 + Math.floorMod(key, 4))) {
-            List<Long> staying = LongStream.range(0, 40).map(key -> 3 * key).boxed().toList();
+            List<Long> staying =
+                    LongStream.range(0, 40).map(key -> 3 * key).boxed().toList();
             staying.forEach(key -> map.put(key, key));
             Fixture.unregister(fixture.domain);
             long added = IntStream.rangeClosed(1, 4)
@@ -131,7 +139,11 @@ class SkipListMapTest {
             map.remove(-1 - random.nextInt(4));
             assertTrue(map.remove(own));
             if (step % 16 == 0) {
-                assertEquals(staying, keys(map).stream().filter(key -> key >= 0 && key % 3 == 0).toList());
+                assertEquals(
+                        staying,
+                        keys(map).stream()
+                                .filter(key -> key >= 0 && key % 3 == 0)
+                                .toList());
             }
             fixture.quiesce();
         }
@@ -161,7 +173,9 @@ class SkipListMapTest {
                     map.put(2 * (step % 100), step);
                 }
                 fixture.reclaimHard();
-                eventually("only its hazards are pending", () -> fixture.domain.stats().pending() <= 3);
+                eventually(
+                        "only its hazards are pending",
+                        () -> fixture.domain.stats().pending() <= 3);
             } finally {
                 resume.complete(null);
             }

@@ -28,7 +28,8 @@ final class Player {
 
     /** Plays the rounds, passes on any interrupt, and throws what they throw. Gives up on them at a deadline. */
     void play(Consumer<Player> rounds) {
-        Thread thread = new Thread(() -> playHere(rounds), "race-of-" + Thread.currentThread().getName());
+        Thread thread = new Thread(
+                () -> playHere(rounds), "race-of-" + Thread.currentThread().getName());
         thread.setDaemon(true);
         thread.start();
         boolean interrupted = false;

@@ -193,16 +193,18 @@ public final class Race {
 
     /** Names the code that took the step: the first outside the aids themselves. */
     private static String caller() {
-        return StackWalker.getInstance().walk(frames -> frames.filter(frame -> !isAid(frame.getClassName()))
-                .findFirst()
-                .map(frame -> "(" + frame.getFileName() + ":" + frame.getLineNumber() + ")")
-                .orElse(""));
+        return StackWalker.getInstance()
+                .walk(frames -> frames.filter(frame -> !isAid(frame.getClassName()))
+                        .findFirst()
+                        .map(frame -> "(" + frame.getFileName() + ":" + frame.getLineNumber() + ")")
+                        .orElse(""));
     }
 
     private static boolean isAid(String type) {
         return type.equals(Race.class.getName())
                 || type.startsWith(CheckedProvider.class.getPackageName())
-                || type.matches(".*\\.quiesce\\.(Cohort|Guard|ReclamationDomain|collections\\.BlockPool|.*support\\..*)");
+                || type.matches(
+                        ".*\\.quiesce\\.(Cohort|Guard|ReclamationDomain|collections\\.BlockPool|.*support\\..*)");
     }
 
     private String when() {
