@@ -29,6 +29,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD) // An untimed wait ignores interrupts.
 public abstract class DomainContract
         implements NeverEarlyContract,
+                SlotsContract,
                 ExactlyOnceContract,
                 PromptnessContract,
                 ReadersDoNotPayContract,

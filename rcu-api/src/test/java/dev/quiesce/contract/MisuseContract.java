@@ -143,6 +143,8 @@ interface MisuseContract {
             assertIllegal(() -> guard.protect(-1, source), "slot");
             assertIllegal(() -> guard.protect(-1, source, AtomicReference::get), "slot");
             assertIllegal(() -> guard.protectHandle(Integer.MIN_VALUE, () -> 1), "slot");
+            assertIllegal(() -> guard.protectHandle(-1, source, 1, (holder, index) -> index), "slot");
+            assertIllegal(() -> guard.clear(-1), "slot");
             assertThrows(NullPointerException.class, () -> guard.protect(null));
             assertThrows(
                     ArithmeticException.class, () -> guard.protectHandle(0, () -> Math.negateExact(Long.MIN_VALUE)));
@@ -204,6 +206,8 @@ interface MisuseContract {
         assertRefused(() -> guard.protect(0, source), cause);
         assertRefused(() -> guard.protect(0, source, AtomicReference::get), cause);
         assertRefused(() -> guard.protectHandle(0, () -> 1), cause);
+        assertRefused(() -> guard.protectHandle(0, source, 1, (holder, index) -> index), cause);
+        assertRefused(() -> guard.clear(0), cause);
     }
 
     private static void assertIllegal(Executable call, String argument) {

@@ -24,21 +24,24 @@ interface PromptnessContract {
         fixture.worker("idle").call(() -> retireNew(domain)).awaitDisposal();
     }
 
-    /** A busy machine can only add delay, so the best of a few rounds is the domain's own. */
+    /** A busy machine can only add delay, so it may make a few rounds late, but not most of them. */
     @Test
     default void disposalFollowsALongReadWithinAboutAHundredMilliseconds(Fixture fixture) throws InterruptedException {
         ReclamationDomain domain = fixture.domain();
         long limitMillis = 150;
-        long bestMillis = Long.MAX_VALUE;
-        for (int round = 0; round < 10 && bestMillis > limitMillis; round++) {
+        int late = 0;
+        for (int prompt = 0; prompt < 3; ) {
             Stall stall = fixture.stall(domain);
             Thread.sleep(600); // The length of the read: time for a reclaimer to back off too far.
             stall.end();
             long left = System.nanoTime();
             stall.resource().awaitDisposal();
-            bestMillis = Math.min(bestMillis, TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - left));
+            if (TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - left) <= limitMillis) {
+                prompt++;
+            } else {
+                assertAtMost(3, ++late, "rounds with over " + limitMillis + " ms from the reader's exit to disposal");
+            }
         }
-        assertAtMost(limitMillis, bestMillis, "milliseconds from the reader's exit to disposal");
     }
 
     @Test

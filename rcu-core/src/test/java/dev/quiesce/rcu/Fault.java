@@ -52,6 +52,17 @@ enum Fault {
             return null;
         }
     },
+    PROMPT_ONLY_ONCE("disposalFollowsALongReadWithinAboutAHundredMilliseconds", "retire") {
+        @Override
+        Object call(ReclamationDomain domain, Object[] args) {
+            long delayMillis = domain.stats().retired() == 0 ? 0 : 200;
+            domain.retire((AutoCloseable) args[0], resource -> {
+                Thread.sleep(delayMillis);
+                resource.close();
+            });
+            return null;
+        }
+    },
     BARRIER_DOES_NOT_WAIT("barrierWaitsForReadersAndKeepsTheInterruptFlag", "barrier") {
         @Override
         Object call(ReclamationDomain domain, Object[] args) {
