@@ -95,13 +95,18 @@ final class Liburcu implements Harness {
     record Build(Path program, @Nullable String problem) {}
 
     static Build compile(String compiler) throws IOException, InterruptedException {
+        try (InputStream text = requireNonNull(Liburcu.class.getResourceAsStream(SOURCE), SOURCE)) {
+            return compile(compiler, new String(text.readAllBytes(), UTF_8));
+        }
+    }
+
+    /** An error in our own code can mention the library too, so it is blamed only if an empty program fails as well. */
+    static Build compile(String compiler, String text) throws IOException, InterruptedException {
         Path folder = Files.createTempDirectory("quiesce-urcu");
         Path source = folder.resolve(SOURCE);
         Path program = folder.resolve("urcu-harness");
         Stream.of(folder, source, program).forEach(path -> path.toFile().deleteOnExit());
-        try (InputStream text = requireNonNull(Liburcu.class.getResourceAsStream(SOURCE), SOURCE)) {
-            Files.copy(text, source);
-        }
+        Files.writeString(source, text);
         List<String> command = new ArrayList<>(List.of(compiler.strip().split("\\s+", -1)));
         command.addAll(List.of(
                 "-O2", "-pthread", "-o", program.toString(), source.toString(), "-lurcu-memb", "-lurcu-common"));
@@ -114,16 +119,12 @@ final class Liburcu implements Harness {
         if (exit.status == 0) {
             return new Build(program, null);
         }
-        return new Build(
-                program,
-                exit.output.contains("urcu-memb")
-                        ? "liburcu 0.11 or later is not installed; on Debian it is liburcu-dev"
-                        : "the harness did not compile: "
-                                + exit.output
-                                        .lines()
-                                        .filter(line -> line.contains("error"))
-                                        .findFirst()
-                                        .orElse("status " + exit.status));
+        Files.writeString(source, "#include <urcu/urcu-memb.h>\nint main(void) { return 0; }\n");
+        if (execute(command, PATIENCE).status != 0) {
+            return new Build(program, "liburcu 0.11 or later is not installed; on Debian it is liburcu-dev");
+        }
+        String error = exit.output.lines().filter(line -> line.contains("error")).findFirst().orElse("status " + exit.status);
+        return new Build(program, "the harness did not compile: " + error);
     }
 
     private record Exit(int status, String output) {}
