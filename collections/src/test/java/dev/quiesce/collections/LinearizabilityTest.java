@@ -102,7 +102,7 @@ class LinearizabilityTest {
     private static ModelCheckingOptions options(Kind kind) {
         return new ModelCheckingOptions()
                 .sequentialSpecification(kind.model)
-                .addCustomScenario(parse(kind))
+                .addCustomScenario(parse(kind.subject, kind.scenario))
                 .iterations(EFFORT)
                 .invocationsPerIteration(INTERLEAVINGS)
                 .actorsBefore(2)
@@ -124,20 +124,20 @@ class LinearizabilityTest {
         return name.startsWith("dev.quiesce.") && !name.startsWith("dev.quiesce.collections.");
     }
 
-    private static ExecutionScenario parse(Kind kind) {
+    static ExecutionScenario parse(Class<?> subject, String scenario) {
         List<List<Actor>> parts = Pattern.compile(" \\| ")
-                .splitAsStream(kind.scenario)
+                .splitAsStream(scenario)
                 .map(part -> Pattern.compile(", ")
                         .splitAsStream(part)
-                        .map(call -> actor(kind, call))
+                        .map(call -> actor(subject, call))
                         .toList())
                 .toList();
         return new ExecutionScenario(parts.get(0), parts.subList(1, 3), parts.get(3), null);
     }
 
-    private static Actor actor(Kind kind, String call) {
+    private static Actor actor(Class<?> subject, String call) {
         List<String> words = List.of(call.split(" "));
-        Method method = Arrays.stream(kind.subject.getMethods())
+        Method method = Arrays.stream(subject.getMethods())
                 .filter(candidate -> candidate.getName().equals(words.get(0)))
                 .findFirst()
                 .orElseThrow();

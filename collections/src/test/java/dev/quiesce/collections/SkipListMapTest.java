@@ -12,6 +12,7 @@ import dev.quiesce.Guard;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.OptionalLong;
 import java.util.Random;
 import java.util.TreeMap;
@@ -59,7 +60,7 @@ class SkipListMapTest {
         return random.nextInt(4) == 0 ? EXTREMES[random.nextInt(EXTREMES.length)] : random.nextInt(ordinary);
     }
 
-    private static void assertAgree(TreeMap<Long, Long> model, SkipListMap map, long key, long to) {
+    private static void assertAgree(NavigableMap<Long, Long> model, SkipListMap map, long key, long to) {
         assertEquals(model.getOrDefault(key, 42L), map.getOrDefault(key, 42));
         assertEquals(model.containsKey(key), map.containsKey(key));
         assertEquals(keyOf(model.floorEntry(key)), map.floorKey(key));

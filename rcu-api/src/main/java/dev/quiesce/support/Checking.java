@@ -4,4 +4,7 @@ package dev.quiesce.support;
 public interface Checking {
     /** Names a point at which a rival could cut in, and perhaps lets one. The caller holds no lock. */
     void step(String where);
+
+    /** Returns whether the handle is retired, and this thread protected it only after that: another's guard keeps it. */
+    boolean isProtectedTooLate(long handle);
 }

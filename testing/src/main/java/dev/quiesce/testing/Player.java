@@ -10,12 +10,14 @@ import org.jspecify.annotations.Nullable;
 /** The thread that plays the rounds of a {@link Race}. Java cannot stop a loop, but the caller can leave one behind. */
 final class Player {
     /** Several times what a rival can hold up an operation for, and what a full pool waits. */
-    static final Duration LONGEST_OPERATION = Duration.ofSeconds(10);
+    static final Duration USUAL_OPERATION_LIMIT = Duration.ofSeconds(10);
 
     /** Longer than a rival is waited for, so that one which hangs is blamed itself. */
     static final Duration LONGEST_ROUND = Duration.ofMinutes(1);
 
     private static final long LOOK_MILLIS = 100;
+
+    final Duration longestOperation;
 
     private volatile Deadline deadline = new Deadline(System.nanoTime(), LONGEST_ROUND, () -> "The race");
     private volatile boolean abandoned;
@@ -25,6 +27,10 @@ final class Player {
     private boolean endedInterrupted;
 
     private record Deadline(long start, Duration allowed, Supplier<String> what) {}
+
+    Player(Duration longestOperation) {
+        this.longestOperation = longestOperation;
+    }
 
     /** Plays the rounds, passes on any interrupt, and throws what they throw. Gives up on them at a deadline. */
     void play(Consumer<Player> rounds) {
@@ -68,8 +74,8 @@ final class Player {
             String stack = Threads.stackOf(thread);
             abandoned = true;
             thread.interrupt();
-            throw new AssertionError(due.what.get() + " does not end; after " + due.allowed.toSeconds()
-                    + " s its thread is still here:" + stack);
+            throw new AssertionError(due.what.get() + " does not end; after " + due.allowed.toMillis()
+                    + " ms its thread is still here:" + stack);
         }
     }
 

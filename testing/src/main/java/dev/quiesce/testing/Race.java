@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.testing.provider.CheckedProvider;
+import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
@@ -96,7 +97,12 @@ public final class Race {
     public static void atEachStep(String strategy, Scenario scenario) {
         requireNonNull(strategy, "strategy");
         requireNonNull(scenario, "scenario");
-        new Player().play(player -> playRounds(player, strategy, scenario));
+        atEachStep(strategy, scenario, Player.USUAL_OPERATION_LIMIT);
+    }
+
+    /** For tests, which shorten the limit. */
+    static void atEachStep(String strategy, Scenario scenario, Duration longestOperation) {
+        new Player(longestOperation).play(player -> playRounds(player, strategy, scenario));
     }
 
     private static void playRounds(Player player, String strategy, Scenario scenario) {
@@ -161,7 +167,7 @@ public final class Race {
     private void runBeside(Action operation, Rival other) throws Exception {
         rival = other;
         RUNNING.set(this);
-        player.expectWithin(Player.LONGEST_OPERATION, () -> when() + ": the operation, last seen " + lastStep + ",");
+        player.expectWithin(player.longestOperation, () -> when() + ": the operation, last seen " + lastStep + ",");
         try {
             operation.run();
         } finally {

@@ -4,15 +4,19 @@ import static dev.quiesce.contract.Checks.assertMentions;
 import static dev.quiesce.contract.Checks.assertRefused;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.contract.GuardKind;
 import dev.quiesce.contract.Resource;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
@@ -132,6 +136,101 @@ class RaceTest {
                 }));
         assertMentions(failure.getMessage(), "broken");
         assertEquals(0, failure.getSuppressed().length);
+    }
+
+    @Test
+    void aStepOfOnesOwnLetsTheRivalInBetweenAnyTwoStatements() {
+        Race.step(); // Outside a race it does nothing.
+        assertFails("step 1, at Race.step (RaceTest.java:", "lost update", race -> {
+            AtomicInteger count = new AtomicInteger();
+            Race.Action increment = () -> {
+                int seen = count.get();
+                Race.step();
+                count.set(seen + 1);
+            };
+            race.run(increment, increment);
+            assertEquals(2, count.get(), "lost update");
+        });
+    }
+
+    @Test
+    void anOperationThatKeepsTakingStepsFails() {
+        assertFails("step 2", "does not end", race -> {
+            AtomicInteger version = new AtomicInteger();
+            race.run(
+                    () -> {
+                        Race.step();
+                        int seen = version.get();
+                        do {
+                            Race.step();
+                        } while (version.get() != seen);
+                    },
+                    version::incrementAndGet);
+        });
+    }
+
+    @Test
+    void anOperationThatOnlyItsRivalCanEndFails() {
+        assertFails("no rival", "does not end", race -> {
+            AtomicBoolean released = new AtomicBoolean();
+            race.run(
+                    () -> {
+                        while (!released.get()) {
+                            Race.step();
+                        }
+                    },
+                    () -> released.set(true));
+        });
+    }
+
+    @Test
+    void anOperationThatSpinsWithoutAStepIsLeftBehindAndItsStackShown() {
+        AtomicBoolean testOver = new AtomicBoolean();
+        Race.Scenario spinning = race -> race.run(
+                () -> {
+                    Race.step();
+                    spinUntil(testOver);
+                },
+                () -> {});
+        try {
+            AssertionError failure = assertThrows(
+                    AssertionError.class, () -> Race.atEachStep("checked", spinning, Duration.ofSeconds(2)));
+            assertMentions(failure.getMessage(), "step 1, at Race.step", "does not end", "spinUntil");
+        } finally {
+            testOver.set(true);
+        }
+    }
+
+    private static void spinUntil(AtomicBoolean flag) {
+        while (!flag.get()) {
+            Thread.onSpinWait();
+        }
+    }
+
+    @Test
+    void anInterruptOfTheCallerReachesTheScenario() {
+        Thread.currentThread().interrupt();
+        assertFails("no rival", "InterruptedException", race -> new CountDownLatch(1).await());
+        assertTrue(Thread.interrupted());
+    }
+
+    @Test
+    void aPlainLoadIsSafeUnderCheckedRcuAlone() {
+        Race.Scenario plainLoad = race -> {
+            Holder holder = new Holder(race);
+            race.run(
+                    () -> {
+                        try (Guard guard = race.domain().enter()) {
+                            Resource resource = holder.current().get();
+                            Race.step();
+                            resource.use();
+                        }
+                    },
+                    holder::replace);
+        };
+        Race.atEachStep("checked-rcu", plainLoad);
+        assertFails("step 3", "Disposed early", plainLoad);
+        assertThrows(IllegalArgumentException.class, () -> Race.atEachStep("rcu", plainLoad));
     }
 
     private static void assertFails(String step, String cause, Race.Scenario scenario) {

@@ -55,6 +55,11 @@ final class CheckedDomain implements ReclamationDomain, Hosted, Checking {
     }
 
     @Override
+    public boolean isProtectedTooLate(long handle) {
+        return ledger.isProtectedTooLate(handle);
+    }
+
+    @Override
     public boolean protectsAllReachable() {
         return ledger.protectsAll;
     }

@@ -55,6 +55,9 @@ final class Ledger {
         private final Object key;
         private final List<Retirement> heldUp = new ArrayList<>();
 
+        /** Null for a lease's. */
+        private @Nullable Thread owner;
+
         /** Keeps the key from being cleared, after which it would equal no other. */
         @SuppressWarnings("unused")
         private final @Nullable Object object;
@@ -97,6 +100,7 @@ final class Ledger {
         if (hold == null) {
             previous = guard.holds.remove(slot);
         } else {
+            hold.owner = guard.owner;
             holdsByKey.computeIfAbsent(hold.key, key -> new HashSet<>()).add(hold);
             previous = guard.holds.put(slot, hold);
         }
@@ -141,8 +145,7 @@ final class Ledger {
         if (object != null) {
             remember(object);
         }
-        Object key = protectsAll ? new Identity(EVERYTHING) : retirement.key;
-        for (Hold hold : holdsByKey.getOrDefault(key, Set.of())) {
+        for (Hold hold : holdsOn(retirement.key)) {
             hold.heldUp.add(retirement);
             retirement.holds++;
         }
@@ -150,6 +153,26 @@ final class Ledger {
         retired++;
         pendingBytes += retirement.bytes;
         return retirement.holds == 0;
+    }
+
+    private Set<Hold> holdsOn(Object key) {
+        return holdsByKey.getOrDefault(protectsAll ? new Identity(EVERYTHING) : key, Set.of());
+    }
+
+    /** See {@link dev.quiesce.support.Checking#isProtectedTooLate}. A lease may be this thread's, and so excuses it. */
+    synchronized boolean isProtectedTooLate(Long handle) {
+        boolean retiredAndHeld = false;
+        boolean late = false;
+        for (Hold hold : holdsOn(handle)) {
+            boolean inTime = hold.heldUp.stream().anyMatch(retirement -> handle.equals(retirement.key));
+            boolean mine = hold.owner == Thread.currentThread();
+            if (inTime && (mine || hold.owner == null)) {
+                return false;
+            }
+            retiredAndHeld |= inTime;
+            late |= mine;
+        }
+        return retiredAndHeld && late;
     }
 
     private void remember(Object object) {

@@ -40,8 +40,20 @@ public final class BlockChecks {
         return block;
     }
 
-    /** Returns where the block is, or throws if it has been freed. */
-    public synchronized long address(long block) {
+    /** Returns where the block is, or throws if it has been freed, or is still there only by luck. */
+    public long addressForUse(long block) {
+        Throwable retirement = retiredAt(block);
+        if (retirement != null && domain.isProtectedTooLate(block)) {
+            throw new IllegalStateException(
+                    "The block " + block + " was retired before this thread protected it, so it could have been freed."
+                            + " Unlink a block everywhere before you retire it, and check after protecting one that"
+                            + " it is still linked",
+                    retirement);
+        }
+        return address(block);
+    }
+
+    private synchronized long address(long block) {
         Long address = addresses.get(block);
         if (address != null) {
             return address;

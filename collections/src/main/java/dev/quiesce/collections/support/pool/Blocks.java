@@ -65,7 +65,7 @@ public final class Blocks {
             return BlockHandles.address(block);
         }
         checks.step("before BlockPool." + method);
-        return checks.address(block);
+        return checks.addressForUse(block);
     }
 
     public int words(long block) {
