@@ -2,72 +2,64 @@ package dev.quiesce.examples;
 
 import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
-import java.nio.ByteBuffer;
+import dev.quiesce.collections.BlockPool;
 import java.util.OptionalLong;
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.LongStream;
 
 /**
- * A Treiber stack whose nodes live in a direct buffer and are named by their offsets. A popped node is reused only when
- * no thread can still be looking at it, which also rules out the ABA problem.
+ * A Treiber stack whose nodes are off the heap. A popped node is reused only when no thread can still be looking at it,
+ * which also rules out the ABA problem.
  */
-public final class OffHeapStack {
+public final class OffHeapStack implements AutoCloseable {
+    // snippet: stack
     private static final int VALUE = 0;
-    private static final int NEXT = Long.BYTES;
-    private static final int NODE_BYTES = 2 * Long.BYTES;
-    private static final long NONE = -1;
+    private static final int NEXT = 1;
 
     private final ReclamationDomain domain;
-    private final ByteBuffer memory;
-    private final Queue<Long> free = new ConcurrentLinkedQueue<>();
-    private final AtomicLong top = new AtomicLong(NONE);
+    private final BlockPool pool;
+    private final long head; // Its NEXT is the top of the stack.
 
-    private OffHeapStack(ReclamationDomain domain, int nodes) {
+    public OffHeapStack(ReclamationDomain domain, long capacityBytes) {
         this.domain = domain;
-        memory = ByteBuffer.allocateDirect(nodes * NODE_BYTES);
-        LongStream.range(0, nodes).forEach(index -> free.add(index * NODE_BYTES));
+        pool = new BlockPool(domain, capacityBytes);
+        head = pool.allocate(2);
     }
 
-    void push(long value) {
-        long node = allocate();
-        memory.putLong((int) node + VALUE, value);
-        long next;
+    public void push(long value) {
+        long node = pool.allocate(2);
+        pool.setPlain(node, VALUE, value);
+        long top;
         do {
-            next = top.get();
-            memory.putLong((int) node + NEXT, next);
-        } while (!top.compareAndSet(next, node)); // Publishes the node's fields to pop().
+            top = pool.get(head, NEXT);
+            pool.setPlain(node, NEXT, top);
+        } while (!pool.compareAndSet(head, NEXT, top, node)); // Publishes the node's words to pop.
     }
 
-    OptionalLong pop() {
+    public OptionalLong pop() {
         try (Guard guard = domain.enter()) {
             while (true) {
-                long node = guard.protectHandle(0, top::get);
-                if (node == NONE) {
+                long top = pool.protect(guard, 0, head, NEXT);
+                if (top == BlockPool.NULL) {
                     return OptionalLong.empty();
                 }
-                if (top.compareAndSet(node, memory.getLong((int) node + NEXT))) {
-                    domain.retireHandle(node, free::add);
-                    return OptionalLong.of(memory.getLong((int) node + VALUE));
+                if (pool.compareAndSet(head, NEXT, top, pool.getPlain(top, NEXT))) {
+                    long value = pool.getPlain(top, VALUE);
+                    pool.retire(top);
+                    return OptionalLong.of(value);
                 }
             }
         }
     }
 
-    /** Waits for a node if all are taken: here each push is followed by a pop, so one is on its way back. */
-    private long allocate() {
-        Long node = free.poll();
-        while (node == null) {
-            domain.barrier();
-            node = free.poll();
-        }
-        return node;
+    @Override
+    public void close() {
+        pool.close();
     }
+    // end snippet
 
     public static void main(String[] args) {
-        try (ReclamationDomain domain = ReclamationDomain.create(args.length == 0 ? "hazptr" : args[0])) {
-            OffHeapStack stack = new OffHeapStack(domain, 256);
+        try (ReclamationDomain domain = ReclamationDomain.create(args.length == 0 ? "hazptr" : args[0]);
+                OffHeapStack stack = new OffHeapStack(domain, 1 << 20)) {
             long sum = LongStream.rangeClosed(1, 100_000)
                     .parallel()
                     .map(value -> {
@@ -76,7 +68,8 @@ public final class OffHeapStack {
                     })
                     .sum();
             domain.barrier();
-            System.out.println("The values popped add up to " + sum + "; " + stack.free.size() + " nodes are free");
+            long nodes = stack.pool.blocksInUse() - 1;
+            System.out.println("The values popped add up to " + sum + "; " + nodes + " nodes are still in use");
         }
     }
 }

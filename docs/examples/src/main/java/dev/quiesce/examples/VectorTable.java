@@ -48,7 +48,10 @@ public final class VectorTable {
     }
     // end snippet
 
-    /** Replaces a row and returns true, or returns false if readers hold up every spare block. Never waits for them. */
+    /**
+     * Replaces a row and returns true, or returns false if readers hold up every spare block. Never waits for them. Under
+     * qsbr an online caller is such a reader, until it reports a quiescent state.
+     */
     // snippet: vectors-write
     public boolean trySet(int row, float[] vector) {
         requireFit(row, vector);

@@ -5,15 +5,17 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.quiesce.DomainOptions;
 import dev.quiesce.Guard;
+import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
+import dev.quiesce.rcu.Rcu;
 import dev.quiesce.testing.Race;
 import org.junit.jupiter.api.Test;
 
 class VectorTableTest {
     @Test
     void aReaderNeverSeesABlockThatAnotherRowHasReused() throws Exception {
-        // snippet: vectors-race
         Race.atEachStep(race -> {
             VectorTable table = new VectorTable(race.domain(), 2, 1, 1);
             race.run(() -> assertTrue(table.dot(0, new float[] {1}) < 2), () -> {
@@ -21,7 +23,24 @@ class VectorTableTest {
                 table.trySet(1, new float[] {2}); // Takes the block that row 0 had, unless the reader protects it.
             });
         });
-        // end snippet
+    }
+
+    @Test
+    void underQsbrAWriterThatReportsQuiescentStatesNeverRunsOut() {
+        try (RcuDomain domain = Rcu.newQsbrDomain(DomainOptions.defaults().withBackgroundReclaim(false))) {
+            VectorTable table = new VectorTable(domain, 1, 1, 64);
+            // snippet: vectors-qsbr
+            domain.registerThread();
+            try {
+                for (int step = 0; step < 1_000; step++) {
+                    assertTrue(table.trySet(0, new float[] {step}));
+                    domain.quiescentState(); // Without this, only as many writes succeed as there are spare blocks.
+                }
+            } finally {
+                domain.unregisterThread();
+            }
+            // end snippet
+        }
     }
 
     @Test

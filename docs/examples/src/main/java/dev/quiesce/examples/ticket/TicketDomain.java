@@ -39,6 +39,11 @@ final class TicketDomain implements ReclamationDomain {
     }
 
     @Override
+    public boolean protectsAllReachable() {
+        return true;
+    }
+
+    @Override
     public Guard lease() {
         return open(null);
     }
