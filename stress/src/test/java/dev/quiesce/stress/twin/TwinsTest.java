@@ -51,6 +51,7 @@ class TwinsTest {
             "engine.reader.SeatPool.loans",
             "engine.reader.SeatPool.borrowOverflow",
             "collections.support.Words.publish",
+            "collections.support.pool.PoolMemory.setVolatile",
             "collections.Cells$Exchange.applyTo");
 
     static List<Twin> twins() {
