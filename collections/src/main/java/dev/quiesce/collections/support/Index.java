@@ -40,8 +40,8 @@ public final class Index {
     final Eviction eviction;
 
     // Not constants, so the JIT cannot inline through them. A lookup that is compiled before its caller must stay under
-    // 2,500 bytes of machine code, or it is not inlined there and its guard and view are allocated. Protecting an era
-    // with a hazard pointer takes over half of that, and has to be inlined too.
+    // 2,500 bytes of machine code, or it is not inlined there and its guard and view are allocated. Under hazard
+    // pointers it is larger even so, because protecting the era takes 1,500.
     private final MethodHandle hashApart = handle("hash", byte[].class);
     private final MethodHandle searchApart =
             handle("search", Table.class, Object.class, long.class, byte[].class, boolean.class);
