@@ -1,5 +1,6 @@
 package dev.quiesce.cache;
 
+import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.cache.Entry.Hold;
 import dev.quiesce.support.background.BlockingTasks;
 import java.util.LinkedHashSet;
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * place, so threads never queue behind a key that is stuck.
  */
 final class AsyncLoads<K, V> {
-    /** How many of the library's threads one cache's loaders may block, so that it cannot take them all. */
+    /** How many threads one cache's loaders may block. Nested loads get as many again, since those may wait for them. */
     private static final int MOST_THREADS = 64;
 
     /** The time limits of the futures. */
@@ -46,7 +47,7 @@ final class AsyncLoads<K, V> {
         if (executor != null) {
             Runnable submit = () -> execute(executor, task, load);
             table.lock.afterUnlock(ownCall ? submit : () -> execute(BlockingTasks::execute, submit, load));
-        } else if (threads < MOST_THREADS || load.rank > Places.ORDINARY) { // Those threads may be waiting for this.
+        } else if (threads < (load.rank > Places.ORDINARY ? 2 * MOST_THREADS : MOST_THREADS)) {
             table.lock.afterUnlock(() -> startThread(task, load));
             threads++;
         } else {
@@ -133,7 +134,7 @@ final class AsyncLoads<K, V> {
         } finally {
             table.lock.unlock();
         }
-        boolean wentOffline = runner.inside.length == 0 && table.host.goOffline();
+        boolean wentOffline = table.nesting.isOutside() && table.host.goOffline();
         try {
             table.loads.run(load, runner);
         } catch (RuntimeException | Error handedOver) {

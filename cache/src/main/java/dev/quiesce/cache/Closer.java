@@ -153,7 +153,7 @@ final class Closer<K, V> {
     private boolean look() {
         table.lock.lock();
         try {
-            table.reviewMissed();
+            table.evictor.reviewMissed();
             watching = closing > 0 && table.loads.isAnyWaiting();
             if (watching) {
                 long now = System.nanoTime();

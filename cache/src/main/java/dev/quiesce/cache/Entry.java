@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * A new entry is {@code EVICTED} until it is put in the policy, or is {@code STALE} if its load was invalidated. The cell
- * is linked, and so gives out holds, exactly while the entry is readable. Only {@link Table} makes moves, under the lock.
+ * is linked, and so gives out holds, exactly while the entry is readable. All moves go through {@link Table}, under the lock.
  */
 final class Entry<K, V> extends Cell<V> {
     enum State {
@@ -119,7 +119,7 @@ final class Entry<K, V> extends Cell<V> {
 
     @Override
     protected void idle() {
-        table.onIdle(this);
+        table.evictor.onIdle(this);
     }
 
     @Override

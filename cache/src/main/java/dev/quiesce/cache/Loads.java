@@ -2,6 +2,7 @@ package dev.quiesce.cache;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.cache.Entry.Hold;
 import dev.quiesce.cache.Slot.Departure;
 import dev.quiesce.cache.support.Line;
@@ -66,7 +67,7 @@ final class Loads<K, V> {
         }
         grantPlaces();
         if (isAnyWaiting()) {
-            table.advance();
+            table.evictor.advance();
             table.closer.hurry();
         }
         return true;
@@ -203,7 +204,7 @@ final class Loads<K, V> {
         } else {
             end(load, hold != null);
         }
-        table.tidy();
+        table.evictor.tidy();
         if (load.futures.size() > 0) {
             table.closer.spareThisThread();
         }

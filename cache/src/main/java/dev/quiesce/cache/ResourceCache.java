@@ -13,6 +13,7 @@ import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Reloadable;
 import dev.quiesce.Retained;
 import dev.quiesce.Use;
+import dev.quiesce.support.cell.Hosted;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.ServiceConfigurationError;
@@ -72,10 +73,10 @@ public final class ResourceCache<K, V> implements AutoCloseable {
         return new Builder<>(domain, loader, disposer);
     }
 
-    /** No engine need be present to refuse rcu-api 0.1.0, which would end in a linkage error. */
+    /** No engine need be present to refuse an older rcu-api, which would end in a linkage error. */
     private static void requireCurrentApi() {
         try {
-            Class<?> unused = Use.class;
+            Class<?> unused = Hosted.class;
         } catch (NoClassDefFoundError old) {
             throw new ServiceConfigurationError(
                     "Quiesce's jars have mixed versions: rcu-api is older than cache. Import dev.quiesce:bom", old);
@@ -149,7 +150,8 @@ public final class ResourceCache<K, V> implements AutoCloseable {
      * one, serves until the new one is in, and stays if the load fails. The load begins after this call: one that is under
      * way is awaited, and all the refreshes made meanwhile share the next. Never blocks.
      *
-     * @return a future that completes when the new value is in, or fails as a miss does
+     * @return a future that completes when the new value is in, unless the key was invalidated meanwhile; or fails as a
+     *     miss does
      * @throws IllegalStateException if the cache is closed, or was not built to have two values of a key open
      */
     @CanIgnoreReturnValue

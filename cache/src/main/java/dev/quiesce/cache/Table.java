@@ -44,7 +44,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>A load. That ends when the loader does, and passes to another caller if its thread is interrupted.
  *   <li>Its key's old value. That is stale or has no user, since a value that was merely evicted is taken back. It gets
  *       no new holds, so it closes when the present ones end.
- *   <li>A place. While places are lacking, {@link #advance} evicts idle values, and watches all that are in use, to evict
+ *   <li>A place. While places are lacking, the {@link Evictor} evicts idle values, and watches all that are in use, to evict
  *       the first to fall idle. Loads get places in order, and some are kept for nested ones.
  *   <li>A disposer, which the {@link Closer} hurries, and stops counting on if it hangs.
  * </ul>
@@ -61,6 +61,7 @@ final class Table<K, V> {
     final TableLock lock = new TableLock(this);
     final Nesting nesting = new Nesting();
     final Deadlocks<K, V> deadlocks = new Deadlocks<>();
+    final Evictor<K, V> evictor = new Evictor<>(this);
     final EvictionPolicy<K, V> policy;
     final Lifetimes<K, V> lifetimes;
     final Places<K, V> places;
@@ -75,9 +76,6 @@ final class Table<K, V> {
 
     private int wanted;
     private boolean sealed;
-
-    /** Set without the lock, before the closer is woken: so the look that follows sees it. */
-    private volatile boolean missedIdle;
 
     /** Written under the lock, and volatile for those who only report it. */
     private volatile boolean closed;
@@ -118,28 +116,7 @@ final class Table<K, V> {
         }
     }
 
-    // The cell calls these three, with no lock held.
-
-    /** The last user has left a value that was wanted or evicted. Another may have come since. */
-    void onIdle(Entry<K, V> entry) {
-        if (!Headroom.fitsDisposers()) {
-            reviewLater();
-            return;
-        }
-        lock.lock();
-        try {
-            review(entry);
-        } catch (OutOfMemoryError full) {
-            reviewLater();
-        } finally {
-            lock.unlock();
-        }
-    }
-
-    private void reviewLater() {
-        missedIdle = true;
-        closer.retrySoon();
-    }
+    // The cell calls these two, with no lock held.
 
     /** The last user has left a stale value. Returns whether a miss may be waiting for it to close. */
     boolean onLastRelease(Entry<K, V> entry) {
@@ -185,7 +162,7 @@ final class Table<K, V> {
     /** Returns the key's value if it has one that may be read, be it cached or evicted. */
     @Nullable
     Entry<K, V> readable(K key) {
-        takeEvictions();
+        evictor.takeEvictions();
         return find(key);
     }
 
@@ -263,10 +240,7 @@ final class Table<K, V> {
     private void cache(Entry<K, V> entry) {
         move(entry, Entry.State.CACHED);
         policy.add(entry);
-        if (lacking(Places.ORDINARY) > 0) {
-            var unused = entry.watchIdle(); // It is held. To watch it now spares a search for it.
-            move(entry, Entry.State.WANTED);
-        }
+        evictor.wantIfNeeded(entry);
         try {
             lifetimes.watch(entry);
         } catch (OutOfMemoryError full) {
@@ -297,7 +271,8 @@ final class Table<K, V> {
         }
     }
 
-    private Departure<K, V> departure(Entry<K, V> entry, RemovalReason reason) {
+    /** Returns what an entry needs in order to leave the policy. Make it before unlinking the cell. */
+    Departure<K, V> departure(Entry<K, V> entry, RemovalReason reason) {
         Departure<K, V> departure =
                 entry.departure != null ? entry.departure : new Departure<>(slot(entry.key), reason);
         departure.entry = entry;
@@ -305,7 +280,7 @@ final class Table<K, V> {
     }
 
     /** Follows the unlinking of a cell. */
-    private void depart(Entry<K, V> entry, Departure<K, V> departure) {
+    void depart(Entry<K, V> entry, Departure<K, V> departure) {
         Slot<K, V> slot = departure.slot;
         if (slot.evicted == entry) {
             slot.evicted = null;
@@ -326,31 +301,6 @@ final class Table<K, V> {
         }
     }
 
-    /** Decides what becomes of a watched value that may have fallen idle. */
-    private void review(Entry<K, V> entry) {
-        if (entry.state() == Entry.State.EVICTED) {
-            evict(entry, requireNonNull(entry.departure).reason);
-        } else if (entry.state() == Entry.State.WANTED && isNeeded(entry)) {
-            evictOrWant(entry);
-        } else if (entry.state() == Entry.State.WANTED) {
-            entry.unwatchIdle();
-            move(entry, Entry.State.CACHED);
-        }
-    }
-
-    /** Makes good the calls of {@link #onIdle} that had no stack or heap to work with. */
-    void reviewMissed() {
-        if (missedIdle) {
-            missedIdle = false;
-            try {
-                List.copyOf(evictedAt.keySet()).forEach(this::review);
-                policy.coldest(wanted, entry -> entry.state() == Entry.State.WANTED).forEach(this::review);
-            } catch (OutOfMemoryError full) {
-                reviewLater();
-            }
-        }
-    }
-
     private void beginClosing(Entry<K, V> entry) {
         move(entry, Entry.State.CLOSING);
         closer.onClosing(requireNonNull(entry.departure));
@@ -361,86 +311,13 @@ final class Table<K, V> {
         policy.remove(entry);
     }
 
-    private void move(Entry<K, V> entry, Entry.State next) {
+    int wantedCount() {
+        return wanted;
+    }
+
+    void move(Entry<K, V> entry, Entry.State next) {
         wanted += (next == Entry.State.WANTED ? 1 : 0) - (entry.state() == Entry.State.WANTED ? 1 : 0);
         entry.moveTo(next);
-    }
-
-    /** Evicts what the policy has pushed out. */
-    private void takeEvictions() {
-        for (Entry<K, V> entry = policy.pollEvicted(); entry != null; entry = policy.pollEvicted()) {
-            try {
-                if (entry.state().isInPolicy()) {
-                    evict(entry, RemovalReason.SIZE);
-                }
-            } catch (OutOfMemoryError full) {
-                policy.addEvicted(entry);
-                throw full;
-            }
-        }
-    }
-
-    /** Evicts all that is over the maximum or has expired. A full heap only puts that off. */
-    void tidy() {
-        try {
-            takeEvictions();
-            lifetimes.expireAllDue();
-        } catch (OutOfMemoryError full) {
-            closer.retrySoon();
-        }
-    }
-
-    /** Gives free places to the loads that wait, and evicts for those that are left. Every unlock ends with this. */
-    void advance() {
-        try {
-            takeEvictions();
-            loads.grantPlaces();
-            if (lacking(Places.REFRESH) > 0) {
-                makeRoom();
-            }
-        } catch (OutOfMemoryError full) {
-            closer.retrySoon();
-        }
-    }
-
-    private int lacking(int lowestRank) {
-        return places.isAnyWaiting() ? places.lacking(lowestRank) - closer.countedOn() : 0;
-    }
-
-    /** Returns whether a waiting load needs this value's place. A refresh never takes that of a value being refreshed. */
-    private boolean isNeeded(Entry<K, V> entry) {
-        Slot<K, V> slot = slots.get(entry.key);
-        return lacking(slot != null && slot.isLoading() ? Places.ORDINARY : Places.REFRESH) > 0;
-    }
-
-    private void makeRoom() {
-        while (lacking(Places.REFRESH) > 0 && wanted < policy.size()) {
-            List<Entry<K, V>> victims = policy.coldest(
-                    lacking(Places.REFRESH), entry -> entry.state() == Entry.State.CACHED && isNeeded(entry));
-            if (victims.isEmpty()) {
-                break;
-            }
-            for (Entry<K, V> victim : victims) {
-                if (isNeeded(victim)) {
-                    evictOrWant(victim);
-                }
-            }
-        }
-    }
-
-    /** Evicts a value for its place if it is idle, and otherwise watches for that. */
-    private void evictOrWant(Entry<K, V> entry) {
-        Departure<K, V> departure = departure(entry, RemovalReason.SIZE);
-        if (entry.unlinkOrWatch()) {
-            depart(entry, departure);
-            if (loads.mayWait()) {
-                closer.spareThisThread();
-            }
-        } else {
-            dropIfEmpty(departure.slot);
-            move(entry, Entry.State.WANTED);
-            policy.touch(entry); // Or every search would begin with the same values that are in use.
-        }
     }
 
     /** Refuses new loads. The caller goes on to invalidate everything. */

@@ -74,7 +74,7 @@ final class TableLock {
     void unlock(@Nullable Load<?, ?> ended) {
         List<Runnable> actions;
         try {
-            table.advance();
+            table.evictor.advance();
         } finally {
             actions = afterUnlock;
             afterUnlock = null;

@@ -72,7 +72,7 @@ final class Upkeep<K, V> {
 
     Set<K> keys() {
         return locked(() -> {
-            table.tidy();
+            table.evictor.tidy();
             Set<K> keys = new HashSet<>(table.policy.keys());
             for (Entry<K, V> entry : List.copyOf(table.evictedInUse().keySet())) {
                 table.lifetimes.expireIfDue(entry);
@@ -117,7 +117,7 @@ final class Upkeep<K, V> {
 
     private void requireMayWait() {
         TableLock.requireStack();
-        if (table.nesting.ids().length > 0) {
+        if (!table.nesting.isOutside()) {
             throw new IllegalStateException("A ResourceCache was closed inside this thread's own read, loader or"
                     + " disposer, and would wait for itself. It is still open; use closeAsync() there");
         }
@@ -161,7 +161,7 @@ final class Upkeep<K, V> {
 
     /** Returns each key that has a value or a load. */
     private Set<K> allKeys() {
-        table.tidy();
+        table.evictor.tidy();
         Set<K> keys = new HashSet<>(table.policy.keys());
         keys.addAll(table.keysWithSlots());
         return keys;

@@ -197,6 +197,18 @@ class CacheAtScaleTest {
     }
 
     @Test
+    void futuresMadeInsideAReadTakeABoundedNumberOfThreads() {
+        ResourceCache<Integer, Resource> cache = cache(builder -> builder.maximumOpen(Integer.MAX_VALUE));
+        Set<Thread> threads = ConcurrentHashMap.newKeySet();
+        CompletableFuture<?>[] reads = cache.read(-1, key -> new Resource(), outer -> IntStream.range(0, 300)
+                .mapToObj(key -> cache.readAsync(key, value -> completedFuture(threads.add(Thread.currentThread()))))
+                .toArray(CompletableFuture<?>[]::new));
+        gate.countDown();
+        WithCache.joined(CompletableFuture.allOf(reads));
+        assertAtMost(128, threads.size(), "threads");
+    }
+
+    @Test
     void valuesExpireAndFuturesTimeOutWhileTheCommonPoolIsBusy() {
         for (int thread = 0; thread < ForkJoinPool.getCommonPoolParallelism(); thread++) {
             ForkJoinPool.commonPool().execute(() -> await(gate));

@@ -25,6 +25,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Seeded runs in which threads nest reads, retains and loaders, are interrupted, and cancel their futures. Together they
@@ -33,6 +34,7 @@ import org.junit.jupiter.api.Test;
  * <p>Each thread nests its keys in rising order. Without that, two loaders could read each other's keys, or two readers
  * need each other's invalidated values, and one would rightly be refused.
  */
+@ValueSource(strings = {"rcu", "qsbr", "hazptr", "epoch", "checked", "outside"})
 class CacheProgressTest extends UnderEachStrategy {
     private static final int SEEDS = Integer.getInteger("quiesce.seeds", 12);
     private static final int CALLS = 150;

@@ -3,7 +3,6 @@ package dev.quiesce.benchmarks.containers;
 import dev.quiesce.benchmarks.results.Metric;
 import dev.quiesce.benchmarks.subjects.Participant;
 import dev.quiesce.benchmarks.suite.Gauges;
-import java.lang.management.ManagementFactory;
 import java.lang.ref.Reference;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.ToIntFunction;
@@ -42,11 +41,11 @@ public class CacheBenchmark {
 
     @Benchmark
     public void weigh(Contestant contestant, Caller caller) {
-        long before = liveBytes();
+        long before = Gauges.liveHeapBytes();
         ToIntFunction<Integer> cache = Caches.create(contestant, Caches.Settings.ofSize(WEIGHED_ENTRIES));
         try {
             load(cache, WEIGHED_ENTRIES);
-            double bytes = (double) (liveBytes() - before) / WEIGHED_ENTRIES;
+            double bytes = (double) (Gauges.liveHeapBytes() - before) / WEIGHED_ENTRIES;
             Gauges.score(bytes);
             Gauges.record(bytes, HEAP);
         } finally {
@@ -58,11 +57,6 @@ public class CacheBenchmark {
         if (IntStream.range(0, keys).map(cache::applyAsInt).sum() != keys) {
             throw new IllegalStateException("A value was closed under its reader");
         }
-    }
-
-    private static long liveBytes() {
-        System.gc();
-        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
     }
 
     /** A cache that has every key. */

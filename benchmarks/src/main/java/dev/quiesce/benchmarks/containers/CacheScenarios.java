@@ -27,6 +27,7 @@ public final class CacheScenarios {
                 .description("A read of one field of the value of one of " + CacheBenchmark.HOT_KEYS
                         + " keys, at random." + RIVALS)
                 .param("maximumSize", "100", "1000")
+                .range("maximumSize", CacheBenchmark.HOT_KEYS, Integer.MAX_VALUE)
                 .param("expiry", "none", "write", "access")
                 .stretch(2)
                 .threads(ThreadCounts.TWO)
@@ -72,6 +73,7 @@ public final class CacheScenarios {
                 .subjects(Subject.ours("rcu"), Subject.peer(Caches.FLOOR))
                 .param("pattern", "zipf", "scan", "shift")
                 .param("maximumSize", "1000", "64")
+                .range("maximumSize", 1, CacheHitRatioBenchmark.READS / 10)
                 .scoredByGauge("% missed")
                 .metrics(CacheHitRatioBenchmark.BEHIND)
                 .targets(ours().on(CacheHitRatioBenchmark.BEHIND).below(2));

@@ -49,6 +49,10 @@ public final class Nesting {
         }
     }
 
+    public boolean isOutside() {
+        return stacks.get()[DEPTH] == 0;
+    }
+
     /** Returns the ids that this thread is inside, outermost first. */
     public int[] ids() {
         int[] stack = stacks.get();
