@@ -34,7 +34,10 @@ class CohortTest {
             try (Guard guard = fixture.domain.lease()) {
                 cohort.retire(guard.protect(new AtomicReference<>(resources.get(0))));
                 cohort.retire(guard.protect(new AtomicReference<>(resources.get(1))), Resource::close, 10);
-                cohort.retireHandle(guard.protectHandle(0, () -> 2), handle -> resources.get((int) handle).close(), 5);
+                cohort.retireHandle(
+                        guard.protectHandle(0, () -> 2),
+                        handle -> resources.get((int) handle).close(),
+                        5);
                 barrier = cohort.barrierAsync();
                 assertFalse(cohort.barrier(BRIEFLY));
                 assertFalse(barrier.isDone());

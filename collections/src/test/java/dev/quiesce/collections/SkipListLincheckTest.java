@@ -116,9 +116,8 @@ class SkipListLincheckTest {
 
     private static ModelCheckingOptions options() {
         // snippet: lincheck
-        ManagedStrategyGuarantee kitIsAtomic = forClasses(
-                        name -> name.equals(BlockPool.class.getName())
-                                || (name.startsWith("dev.quiesce.") && !name.startsWith("dev.quiesce.collections.")))
+        ManagedStrategyGuarantee kitIsAtomic = forClasses(name -> name.equals(BlockPool.class.getName())
+                        || (name.startsWith("dev.quiesce.") && !name.startsWith("dev.quiesce.collections.")))
                 .allMethods()
                 .treatAsAtomic();
         ModelCheckingOptions options = new ModelCheckingOptions().addGuarantee(kitIsAtomic);
@@ -126,7 +125,8 @@ class SkipListLincheckTest {
         return options.sequentialSpecification(Model.class)
                 .addCustomScenario(scenario("put 1 1 | get 1 | remove 1 | get 1"))
                 .addCustomScenario(scenario("put 1 1, put 2 1 | remove 2, put 2 2 | increment 2 1, get 2 | get 2"))
-                .addCustomScenario(scenario("put 1 1, put 2 2 | put 3 1, floor 2 | remove 2, remove 3, remove 1 | ceiling 1"))
+                .addCustomScenario(
+                        scenario("put 1 1, put 2 2 | put 3 1, floor 2 | remove 2, remove 3, remove 1 | ceiling 1"))
                 .iterations(EFFORT == 1 ? 1 : 3 * EFFORT)
                 .invocationsPerIteration(100 * EFFORT)
                 .actorsBefore(2)

@@ -60,17 +60,33 @@ public class SkipListMutantsTest {
 
     @SuppressWarnings("ImmutableEnumChecker") // Its lambdas have no state.
     enum Duel {
-        LOOKUP_BESIDE_REMOVALS(map -> assertEquals(61, map.getOrDefault(31, 0) + map.getOrDefault(61, 0)), removing(11, 21, 33, 41, 52), 61),
-        SCAN_BESIDE_REMOVALS(map -> assertTrue(map.keys().containsAll(List.of(11L, 52L))), removing(21, 33, 41), 11, 52, 61),
+        LOOKUP_BESIDE_REMOVALS(
+                map -> assertEquals(61, map.getOrDefault(31, 0) + map.getOrDefault(61, 0)),
+                removing(11, 21, 33, 41, 52),
+                61),
+        SCAN_BESIDE_REMOVALS(
+                map -> assertTrue(map.keys().containsAll(List.of(11L, 52L))), removing(21, 33, 41), 11, 52, 61),
         FLOOR_BESIDE_REMOVALS(
-                map -> assertTrue(List.of(21L, 33L, 41L).contains(map.floorKey(50).orElseThrow())), removing(41, 33, 52), 11, 21, 61),
+                map -> assertTrue(
+                        List.of(21L, 33L, 41L).contains(map.floorKey(50).orElseThrow())),
+                removing(41, 33, 52),
+                11,
+                21,
+                61),
         TALL_REMOVAL_BESIDE_A_LOOKUP(removing(33), map -> map.getOrDefault(33, 0), 11, 21, 41, 52, 61),
         SHORT_REMOVAL_BESIDE_A_LOOKUP(removing(21), map -> map.getOrDefault(21, 0), 11, 33, 41, 52, 61),
-        REMOVAL_BESIDE_A_RETURN(map -> map.remove(33), map -> {
-            map.remove(33);
-            map.put(33, 33);
-            map.remove(33);
-        }, 11, 21, 41, 52, 61),
+        REMOVAL_BESIDE_A_RETURN(
+                map -> map.remove(33),
+                map -> {
+                    map.remove(33);
+                    map.put(33, 33);
+                    map.remove(33);
+                },
+                11,
+                21,
+                41,
+                52,
+                61),
         INSERTION_BESIDE_ITS_REMOVAL(map -> map.put(43, 43), map -> {
             map.put(43, 43);
             map.remove(43);
@@ -96,20 +112,39 @@ public class SkipListMutantsTest {
 
     enum Mutant {
         MISSING_PROTECT(
-                "guard == null ? link(node, level) :", "true ? link(node, level) :", Duel.LOOKUP_BESIDE_REMOVALS, "freed"),
+                "guard == null ? link(node, level) :",
+                "true ? link(node, level) :",
+                Duel.LOOKUP_BESIDE_REMOVALS,
+                "freed"),
         MISSING_VALIDATION(
-                "if (isMarked(current)) {", "current = blockOf(current); if (false) {", Duel.LOOKUP_BESIDE_REMOVALS, "freed"),
+                "if (isMarked(current)) {",
+                "current = blockOf(current); if (false) {",
+                Duel.LOOKUP_BESIDE_REMOVALS,
+                "freed"),
         REUSED_SLOT("previous = current;", "previous = current; slot ^= 1;", Duel.LOOKUP_BESIDE_REMOVALS, "freed"),
-        REUSED_SLOT_IN_A_SCAN("if (node == CHANGED) {", "slot ^= 1; if (node == CHANGED) {", Duel.SCAN_BESIDE_REMOVALS, "freed"),
+        REUSED_SLOT_IN_A_SCAN(
+                "if (node == CHANGED) {", "slot ^= 1; if (node == CHANGED) {", Duel.SCAN_BESIDE_REMOVALS, "freed"),
         UNPROTECTED_PEEK(
-                "if (found < key) {", "if (found < key && (next == NULL || key(next) > found)) {", Duel.LOOKUP_BESIDE_REMOVALS, "freed"),
+                "if (found < key) {",
+                "if (found < key && (next == NULL || key(next) > found)) {",
+                Duel.LOOKUP_BESIDE_REMOVALS,
+                "freed"),
         RETIRE_BEFORE_THE_LAST_LEVEL_IS_UNLINKED(
-                "LINKS + height, height + 1)", "LINKS + height, height)", Duel.TALL_REMOVAL_BESIDE_A_LOOKUP, "retired before"),
+                "LINKS + height, height + 1)",
+                "LINKS + height, height)",
+                Duel.TALL_REMOVAL_BESIDE_A_LOOKUP,
+                "retired before"),
         DOUBLE_RETIRE("if (unlinked) {", "if (true) {", Duel.SHORT_REMOVAL_BESIDE_A_LOOKUP, "retired or freed already"),
         RETIRE_WHILE_THE_INSERTER_STILL_LINKS(
-                "untie(node, 1);", "if (level == 0) { pool.retire(node); }", Duel.INSERTION_BESIDE_ITS_REMOVAL, "freed"),
+                "untie(node, 1);",
+                "if (level == 0) { pool.retire(node); }",
+                Duel.INSERTION_BESIDE_ITS_REMOVAL,
+                "freed"),
         LEVEL_LINKED_AFTER_THE_REMOVAL_STAYS(
-                "if (isMarked(link(node, linked - 1))) {", "if (false) {", Duel.INSERTION_BESIDE_ITS_REMOVAL, "blocks in use");
+                "if (isMarked(link(node, linked - 1))) {",
+                "if (false) {",
+                Duel.INSERTION_BESIDE_ITS_REMOVAL,
+                "blocks in use");
 
         final String original;
         final String edited;
@@ -163,13 +198,17 @@ public class SkipListMutantsTest {
     private static List<String> write(Path folder, String home, String list, String map) throws IOException {
         Path files = Files.createDirectory(folder.resolve(home));
         return List.of(
-                Files.writeString(files.resolve("SkipList.java"), moved(list, home)).toString(),
-                Files.writeString(files.resolve("SkipListMap.java"), moved(map, home)).toString());
+                Files.writeString(files.resolve("SkipList.java"), moved(list, home))
+                        .toString(),
+                Files.writeString(files.resolve("SkipListMap.java"), moved(map, home))
+                        .toString());
     }
 
     private static String moved(String source, String home) {
         return source.replace("dev.quiesce.collections.SkipList.", home + ".SkipList.")
-                .replace("package dev.quiesce.collections;", "package " + home + "; import " + BlockPool.class.getName() + ";");
+                .replace(
+                        "package dev.quiesce.collections;",
+                        "package " + home + "; import " + BlockPool.class.getName() + ";");
     }
 
     @ParameterizedTest
@@ -182,7 +221,8 @@ public class SkipListMutantsTest {
     @ParameterizedTest
     @EnumSource
     void aPlantedFaultFailsOnItsFirstRun(Mutant mutant) {
-        AssertionError failure = assertThrows(AssertionError.class, () -> race("checked", mutant.home(), mutant.caughtBy));
+        AssertionError failure =
+                assertThrows(AssertionError.class, () -> race("checked", mutant.home(), mutant.caughtBy));
         assertMentions(failure.getMessage(), "With the rival at step", mutant.symptom);
     }
 

@@ -65,8 +65,13 @@ class BrokenGuardsTest {
         Stream<Mutant> others = Stream.of(
                 new Mutant("protect/1", "only loads", PLAIN, (sound, args) -> ((AtomicReference<?>) args[0]).get()),
                 new Mutant("protect/2", "only loads", SLOTS, (sound, args) -> ((AtomicReference<?>) args[1]).get()),
-                new Mutant("protect/3", "only loads", SLOTS, (sound, args) -> ((Function<Object, ?>) args[2]).apply(args[1])),
-                new Mutant("protectHandle/2", "only loads", SLOTS, (sound, args) -> ((LongSupplier) args[1]).getAsLong()),
+                new Mutant(
+                        "protect/3",
+                        "only loads",
+                        SLOTS,
+                        (sound, args) -> ((Function<Object, ?>) args[2]).apply(args[1])),
+                new Mutant(
+                        "protectHandle/2", "only loads", SLOTS, (sound, args) -> ((LongSupplier) args[1]).getAsLong()),
                 new Mutant("protectHandle/4", "only loads", SLOTS, loadFromHolder),
                 new Mutant(
                         "protectHandle/4",
@@ -77,7 +82,11 @@ class BrokenGuardsTest {
                             return sound.call(args[0], args[1], loadFromHolder.call(sound, args), fixed);
                         }),
                 new Mutant("clear/1", "clears another slot", CLEAR, intoSlotZero),
-                new Mutant("belongsTo/1", "is always true", SUITE::guardOfAnotherDomainHoldsNothingHere, (sound, args) -> true),
+                new Mutant(
+                        "belongsTo/1",
+                        "is always true",
+                        SUITE::guardOfAnotherDomainHoldsNothingHere,
+                        (sound, args) -> true),
                 new Mutant("close/0", "does nothing", SLOTS, (sound, args) -> null),
                 new Mutant(
                         "protectsAllReachable/0",
@@ -100,7 +109,8 @@ class BrokenGuardsTest {
                 List.of(),
                 Arrays.stream(Guard.class.getMethods())
                         .map(BrokenGuardsTest::nameOf)
-                        .filter(name -> !mutants().map(Mutant::method).collect(toSet()).contains(name))
+                        .filter(name ->
+                                !mutants().map(Mutant::method).collect(toSet()).contains(name))
                         .toList());
     }
 
