@@ -51,7 +51,8 @@ public final class CacheScenarios {
                 .stretch(2)
                 .threads(ThreadCounts.SCALING)
                 .targets(Stream.of("none", "200", "128")
-                        .map(cap -> ours().atThreads(1).where("maximumOpen", cap).within(3, Rival.bestPeer()))
+                        .map(cap ->
+                                ours().atThreads(1).where("maximumOpen", cap).within(3, Rival.bestPeer()))
                         .toArray(Target[]::new));
     }
 

@@ -49,9 +49,11 @@ public final class OffHeapScenarios {
 
     private static Scenario cache() {
         return new Scenario("off-heap-cache", "OffHeapMap as a full cache", ByteCacheBenchmark.class, "operate")
-                .description("A lookup of one of ten times size keys, by Zipf's law, and a put of a 256-byte value if it"
-                        + " misses. The capacity is " + ByteCacheBenchmark.ENTRY_BYTES + " times size bytes. OHC evicts"
-                        + " by LRU.")
+                .description(
+                        "A lookup of one of ten times size keys, by Zipf's law, and a put of a 256-byte value if it"
+                                + " misses. The capacity is " + ByteCacheBenchmark.ENTRY_BYTES
+                                + " times size bytes. OHC evicts"
+                                + " by LRU.")
                 .subjects(Subject.strategies())
                 .subjects(Subject.peer("ohc"))
                 .param("size", "1024", "1048576")
@@ -65,9 +67,10 @@ public final class OffHeapScenarios {
 
     private static Scenario shift() {
         return new Scenario("off-heap-shift", "OffHeapMap after sizes have shifted", SizeShiftBenchmark.class, "shift")
-                .description("A cache of 32 MiB takes twice that in values of before bytes, and then three times that in"
-                        + " values of 1 KiB. The score is the part of the capacity that holds no key or value. OHC's"
-                        + " leaves out what malloc wastes.")
+                .description(
+                        "A cache of 32 MiB takes twice that in values of before bytes, and then three times that in"
+                                + " values of 1 KiB. The score is the part of the capacity that holds no key or value. OHC's"
+                                + " leaves out what malloc wastes.")
                 .subjects(Subject.strategies())
                 .subjects(Subject.peer("ohc"))
                 .param("before", "100", "16", "65536")

@@ -123,7 +123,11 @@ final class Liburcu implements Harness {
         if (execute(command, PATIENCE).status != 0) {
             return new Build(program, "liburcu 0.11 or later is not installed; on Debian it is liburcu-dev");
         }
-        String error = exit.output.lines().filter(line -> line.contains("error")).findFirst().orElse("status " + exit.status);
+        String error = exit.output
+                .lines()
+                .filter(line -> line.contains("error"))
+                .findFirst()
+                .orElse("status " + exit.status);
         return new Build(program, "the harness did not compile: " + error);
     }
 

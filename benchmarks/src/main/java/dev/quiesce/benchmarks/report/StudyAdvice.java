@@ -59,8 +59,8 @@ public final class StudyAdvice {
                 .map(point -> point.row().subject())
                 .toList();
         if (!failed.isEmpty()) {
-            return "No advice for " + name + ": it failed under " + failed + ". Mend that first, or have its supports"
-                    + " method refuse a strategy that it was not written for.";
+            return "No advice for " + name + ": it failed under " + failed + ". Mend that first, or leave out what it"
+                    + " was not written for, with -u or its supports method.";
         } else if (noisy || strategies.isEmpty()) {
             return "No advice for " + name + (noisy ? ": the machine was noisy." : ": no strategy was measured.");
         }

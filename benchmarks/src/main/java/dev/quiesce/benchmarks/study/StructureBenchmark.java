@@ -1,6 +1,5 @@
 package dev.quiesce.benchmarks.study;
 
-import org.openjdk.jmh.annotations.CompilerControl;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainOptions;
@@ -24,6 +23,7 @@ import java.util.function.BooleanSupplier;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.CompilerControl;
 import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
@@ -262,12 +262,17 @@ public class StructureBenchmark {
         return result;
     }
 
-    /** One random number decides everything: its upper half the key, and its lower half what to do with it. */
-    @CompilerControl(CompilerControl.Mode.INLINE)
+    /** A draw and a call would cost as much as reading one hot key. */
     private boolean perform(Caller caller, int turn) {
-        if (reads == 100 && keys == 1) {
-            return measured.contains(0); // A draw would cost as much as reading one hot key.
-        }
+        return reads == 100 && keys == 1 ? measured.contains(0) : performAtRandom(caller, turn);
+    }
+
+    /**
+     * One random number decides everything: its upper half the key, and its lower half what to do with it. Inlined, the
+     * structure would be compiled again for each of JMH's loops, which takes seconds while the cores are busy.
+     */
+    @CompilerControl(CompilerControl.Mode.DONT_INLINE)
+    private boolean performAtRandom(Caller caller, int turn) {
         long random = ThreadLocalRandom.current().nextLong();
         int key = distribution.draw((int) (random >>> Integer.SIZE), turn);
         long percentile = ((random & 0xFFFF_FFFEL) * 100) >>> Integer.SIZE;

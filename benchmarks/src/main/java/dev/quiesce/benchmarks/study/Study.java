@@ -71,14 +71,15 @@ public final class Study {
                                         MOST_UNRECLAIMED_MIB))
                 .subjects(Subject.floor(NO_RECLAIM))
                 .fixed("cheapest", cheapest)
-                .param("keys", String.valueOf(most / 16), String.valueOf(Math.max(4, most / 256)), String.valueOf(most))
+                .param("keys", String.valueOf(most / 16), String.valueOf(most))
                 .param("reads", "50", "90", "100")
                 .param("skew", "uniform", "zipf")
                 .param("threshold", "1024", "64", "16384")
                 .param("stalled", "false", "true")
                 .param("scans", "false", "true")
                 .threads(ThreadCounts.AROUND_THE_CORES)
-                .oneAtATime();
+                .oneAtATime()
+                .oursAlone("threshold", "stalled");
     }
 
     /**
@@ -112,7 +113,7 @@ public final class Study {
                 .param("stalled")
                 .accepting("stalled", "true or false", value -> value.matches("true|false"))
                 .helperThreads(params -> "true".equals(params.get("scans")) ? 1 : 0)
-                .warmUpLonger(3) // Beside busy threads, the JIT needs over a second for a write.
+                .warmUpLonger(4) // Beside busy threads, the JIT needs over a second for a write.
                 .checked()
                 .throughputPer(TimeUnit.MICROSECONDS)
                 .metrics(Metric.P99, Metric.MEAN_GARBAGE, Metric.PEAK_GARBAGE, Metric.ALLOCATED);

@@ -112,10 +112,11 @@ public final class JmhSettings {
                 .timeUnit(scenario.timeUnit)
                 .forks(timing.forks())
                 .warmupIterations(timing.warmups())
-                .warmupTime(user.getWarmupTime().orElse(iteration))
+                .warmupTime(user.getWarmupTime().orElse(TimeValue.milliseconds(timing.warmupMillis())))
                 .measurementIterations(timing.iterations())
                 .measurementTime(iteration)
-                .timeout(user.getTimeout().orElse(TimeValue.seconds(30 + timing.millis() / 1000)))
+                .timeout(user.getTimeout()
+                        .orElse(TimeValue.seconds(30 + Math.max(timing.millis(), timing.warmupMillis()) / 1000)))
                 .jvmArgs(jvmArgs(scenario, subject).toArray(String[]::new))
                 .shouldFailOnError(true)
                 .addProfiler(ForkProfiler.class);
@@ -134,6 +135,9 @@ public final class JmhSettings {
         return new Timing(
                 user.getForkCount().orElse(timing.forks()),
                 user.getWarmupIterations().orElse(timing.warmups()),
+                (int) user.getWarmupTime()
+                        .orElse(user.getMeasurementTime().orElse(TimeValue.milliseconds(timing.warmupMillis())))
+                        .convertTo(TimeUnit.MILLISECONDS),
                 user.getMeasurementIterations().orElse(timing.iterations()),
                 (int) user.getMeasurementTime()
                         .orElse(TimeValue.milliseconds(timing.millis()))

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.FenceMode;
 import dev.quiesce.benchmarks.results.Group;
+import dev.quiesce.benchmarks.results.Role;
 import dev.quiesce.benchmarks.results.Row;
 import dev.quiesce.benchmarks.results.UsageException;
 import java.util.ArrayList;
@@ -12,6 +13,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -178,11 +180,16 @@ public final class Plan {
 
     private void add(Scenario scenario, Selection selection, int cores, List<Heat> planned) {
         boolean abridged = selection.isDefaultRun() && selection.subjects().isEmpty();
-        for (Map<String, String> params : combinations(scenario, selection, cores)) {
+        List<Map<String, String>> combinations = combinations(scenario, selection, cores);
+        for (Map<String, String> params : combinations) {
+            boolean oursAlone = scenario.oursAlone.stream()
+                    .anyMatch(param -> !Objects.equals(
+                            params.get(param), combinations.get(0).get(param)));
             int threads = Integer.parseInt(requireNonNull(params.remove(THREADS)));
             List<Subject> subjects = scenario.subjects.stream()
                     .filter(selection::admits)
                     .filter(selection::canRun)
+                    .filter(subject -> !oursAlone || subject.role() == Role.OURS)
                     .filter(subject -> !abridged || scenario.isQuick(subject, selection.bothModes()))
                     .filter(subject ->
                             params.entrySet().containsAll(subject.only().entrySet()))

@@ -51,6 +51,7 @@ public final class Scenario {
     int firstJdk;
     boolean quick;
     List<String> quickSubjects = List.of();
+    List<String> oursAlone = List.of();
     boolean fenced;
     boolean oneAtATime;
     boolean checked;
@@ -160,6 +161,12 @@ public final class Scenario {
         return this;
     }
 
+    /** Spares the peers and floors the variations of these parameters, which mean nothing to them. */
+    public Scenario oursAlone(String... names) {
+        oursAlone = List.of(names);
+        return this;
+    }
+
     /** Says that a row which fails shows its subject to be wrong, so that none of that subject's rows is ranked. */
     public Scenario checked() {
         checked = true;
@@ -215,7 +222,7 @@ public final class Scenario {
         return this;
     }
 
-    /** Gives the quick presets {@code factor} times the warm-up iterations, for code that is slow to compile. */
+    /** Makes the quick presets' warm-up iterations {@code factor} times longer still, for code that is slow to compile. */
     public Scenario warmUpLonger(int factor) {
         warmupStretch = factor;
         return this;

@@ -59,7 +59,7 @@ public final class SuiteRunner {
     public static Duration estimate(Plan plan, JmhSettings settings) {
         return plan.heats.stream()
                 .map(heat -> settings.timing(heat.scenario(), plan.preset)
-                        .estimate()
+                        .estimate(heat.threads())
                         .multipliedBy(heat.subjects().size()))
                 .reduce(Duration.ZERO, Duration::plus);
     }

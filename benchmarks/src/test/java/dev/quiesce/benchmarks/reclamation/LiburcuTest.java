@@ -34,7 +34,8 @@ class LiburcuTest {
 
     /** Only a machine that cannot build any program with liburcu skips a test. */
     private static void assumeInstalled() throws Exception {
-        String problem = Liburcu.compile(COMPILER, "#include <urcu/urcu-memb.h>\nint main(void) { return 0; }\n").problem();
+        String problem = Liburcu.compile(COMPILER, "#include <urcu/urcu-memb.h>\nint main(void) { return 0; }\n")
+                .problem();
         assumeTrue(problem == null, problem);
     }
 
