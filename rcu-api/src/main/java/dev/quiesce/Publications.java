@@ -17,7 +17,10 @@ import org.jspecify.annotations.Nullable;
  * all that it needs before it changes anything.
  */
 final class Publications<T> {
-    /** A writer reclaims once more than this many replaced values wait for the domain, since each may be large. */
+    /**
+     * A writer reclaims once more than this many replaced values wait for the domain, since each may be large.
+     * Among hundreds of readers it lets more wait, or each write would have to look at them all.
+     */
     private static final int FEW = 2;
 
     final AtomicReference<@Nullable Publication> current = new AtomicReference<>();
@@ -54,7 +57,7 @@ final class Publications<T> {
             publish(next);
             var unused = old.unlink(); // Only the monitor's owner unlinks.
         }
-        old.retire(pending.isDomainBehindBy(FEW));
+        old.retire(pending.isDomainBehindBy(Math.max(FEW, host.retirementsPerScan())));
         return disposed;
     }
 

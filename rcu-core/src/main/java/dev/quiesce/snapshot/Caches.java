@@ -64,7 +64,7 @@ final class Caches<T extends @Nullable Object> {
     /** Releases what virtual threads have left behind. Call it after each change of the current snapshot. */
     void releaseLeftBehind() {
         // Pairs with giveBack: either we see a cache free, or its borrower sees that its snapshot is stale.
-        ofVirtualThreads.forEach(evictIfStaleAndFree);
+        ofVirtualThreads.forEachKept(evictIfStaleAndFree);
     }
 
     private void evictIfStaleAndFree(Cache<T> cache) {
@@ -119,7 +119,7 @@ final class Caches<T extends @Nullable Object> {
 
     /** Returns whether visiting every cache is cheap enough for each update to do. */
     boolean areFew() {
-        return ofPlatformThreads.members().length <= ThreadTable.FEW_THREADS;
+        return ofPlatformThreads.members().length + ofVirtualThreads.overflowSize() <= ThreadTable.FEW_THREADS;
     }
 
     /** Returns the caches that hold a snapshot which has been replaced. */

@@ -1,5 +1,7 @@
 package dev.quiesce.engine.domain;
 
+import dev.quiesce.engine.reader.ThreadTable;
+import dev.quiesce.engine.reader.Readers;
 import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.RcuDomain;
@@ -30,6 +32,7 @@ final class EngineHost extends Host {
     private static final long LONGEST_STEP_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
     private final Reclaimer reclaimer;
+    private final Readers<?> readers;
     private final Waits waits;
     private final boolean needsQuiescentStates;
     private final @Nullable Chore background;
@@ -40,6 +43,7 @@ final class EngineHost extends Host {
     EngineHost(AbstractDomain<?, ?> domain, DomainOptions options) {
         super(domain, options);
         reclaimer = domain.reclaimer();
+        readers = domain.readers();
         waits = domain.waits();
         needsQuiescentStates = domain instanceof RcuDomain rcu && rcu.quiescentStateNeeded();
         background = options.backgroundReclaim() ? new Chore(owner(), this::step) : null;
@@ -168,6 +172,11 @@ final class EngineHost extends Host {
                 Thread.onSpinWait();
             }
         }
+    }
+
+    @Override
+    public int retirementsPerScan() {
+        return readers.roughSize() / ThreadTable.FEW_THREADS;
     }
 
     @Override

@@ -17,6 +17,9 @@ public final class Waits {
     /** What a time-out of zero allows for one attempt in the background. It usually takes under a millisecond. */
     private static final Duration ONE_ATTEMPT = Duration.ofMillis(100);
 
+    /** The least time between two repeated attempts in the background: about what it takes to wake a thread for one. */
+    private static final long SHORTEST_GAP_NANOS = 100_000;
+
     /** What a caller waits for. */
     public interface Goal {
         /**
@@ -31,6 +34,9 @@ public final class Waits {
     private final Disposals disposals;
     private final Watchdog watchdog;
     private final boolean background;
+
+    /** Waiters race for it, which only allows an attempt more. */
+    private volatile long lastHurriedAt;
 
     Waits(Readers<?> readers, Disposals disposals, Watchdog watchdog, boolean background) {
         this.readers = readers;
@@ -118,6 +124,7 @@ public final class Waits {
         private final Goal goal;
         private final Chore chore = new Chore("domain " + readers.clock().name(), this::step);
         private volatile boolean attempted;
+        private boolean hurried;
 
         Errand(Goal goal) {
             this.goal = goal;
@@ -135,7 +142,18 @@ public final class Waits {
         }
 
         private boolean poll() {
-            return goal.isReached(false) || (!chore.hurry() && attempt(goal));
+            return goal.isReached(false) || (takeTurn() && !chore.hurry() && attempt(goal));
+        }
+
+        /** Each wait has its first attempt made at once. A crowd shares the later ones, or it would swamp the workers. */
+        private boolean takeTurn() {
+            long now = System.nanoTime();
+            if (hurried && now - lastHurriedAt < SHORTEST_GAP_NANOS) {
+                return false;
+            }
+            hurried = true;
+            lastHurriedAt = now;
+            return true;
         }
 
         private boolean step() {

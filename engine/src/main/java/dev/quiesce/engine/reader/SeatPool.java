@@ -133,17 +133,21 @@ public final class SeatPool<S extends ThreadSeat> {
 
     /** Visits every seat that has been on loan since before this call, and every one that awaits a borrower. */
     public void forEach(Consumer<? super S> action) {
-        if (!used) {
-            return;
+        if (used) {
+            forEachKept(action);
+            for (S seat : overflow.values()) {
+                action.accept(seat);
+            }
         }
-        for (int index = 0; index < CELLS; index++) {
+    }
+
+    /** Visits the few seats that are lent again when they are given back, however many are on loan. */
+    public void forEachKept(Consumer<? super S> action) {
+        for (int index = 0; used && index < CELLS; index++) {
             S seat = cell(index);
             if (seat != null) {
                 action.accept(seat);
             }
-        }
-        for (S seat : overflow.values()) {
-            action.accept(seat);
         }
     }
 
@@ -167,7 +171,8 @@ public final class SeatPool<S extends ThreadSeat> {
         return used;
     }
 
-    int overflowSize() {
+    /** Returns how many loans found no cell. */
+    public int overflowSize() {
         return overflowSize.get();
     }
 

@@ -1,5 +1,6 @@
 package dev.quiesce.support.base;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
@@ -17,8 +18,16 @@ public final class Wait {
 
     private static final long FIRST_PARK_NANOS = TimeUnit.MICROSECONDS.toNanos(10);
 
-    /** Bounds both how late a waiter wakes and how often a long wait does. */
+    /** Bounds both how late a waiter wakes and how often a long wait does, among up to a hundred waiters. */
     private static final long LONGEST_PARK_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+
+    /** In a crowd, each parks this long for every waiter. Together they then look 20,000 times a second, and no more. */
+    private static final long PARK_NANOS_PER_WAITER = TimeUnit.MICROSECONDS.toNanos(50);
+
+    private static final long LONGEST_PARK_IN_A_CROWD_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
+    /** How many threads are waiting here, less those whose first look was enough. */
+    private static final AtomicInteger WAITERS = new AtomicInteger();
 
     /** A wait that can run out of time, or be interrupted. */
     public interface Timed {
@@ -98,6 +107,15 @@ public final class Wait {
         if (test(condition)) {
             return true; // Most waits end here, without having asked the time.
         }
+        WAITERS.incrementAndGet();
+        try {
+            return pollAgain(condition, nanos);
+        } finally {
+            WAITERS.decrementAndGet();
+        }
+    }
+
+    private static boolean pollAgain(BooleanSupplier condition, long nanos) throws InterruptedException {
         long start = System.nanoTime();
         long parkNanos = FIRST_PARK_NANOS;
         for (long waited = 0; waited < nanos; waited = System.nanoTime() - start) {
@@ -105,13 +123,19 @@ public final class Wait {
                 Thread.onSpinWait();
             } else {
                 LockSupport.parkNanos(condition, Math.min(parkNanos, nanos - waited));
-                parkNanos = Math.min(2 * parkNanos, LONGEST_PARK_NANOS);
+                parkNanos = Math.min(2 * parkNanos, longestParkNanos());
             }
             if (test(condition)) {
                 return true;
             }
         }
         return false;
+    }
+
+    /** Parks double, so even in a crowd a waiter is never later than it has already waited. */
+    private static long longestParkNanos() {
+        long share = Math.min(WAITERS.get() * PARK_NANOS_PER_WAITER, LONGEST_PARK_IN_A_CROWD_NANOS);
+        return Math.max(LONGEST_PARK_NANOS, share);
     }
 
     private static boolean test(BooleanSupplier condition) throws InterruptedException {

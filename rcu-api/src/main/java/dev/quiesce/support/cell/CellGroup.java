@@ -1,5 +1,6 @@
 package dev.quiesce.support.cell;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import dev.quiesce.support.background.Chore;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Wait;
@@ -28,6 +29,9 @@ public final class CellGroup {
 
     /** A leak is no emergency, so the background looks for one four times a second. */
     private static final int TICKS_BETWEEN_LOOKS = 25;
+
+    /** How many garbage collections stalled closers have asked for. */
+    private static final AtomicInteger COLLECTIONS = new AtomicInteger();
 
     final Host host;
     private final String container;
@@ -256,6 +260,7 @@ public final class CellGroup {
     /** What one call of {@code close} waits for. The domain reports a guard or a disposer in its way, but not a hold. */
     private final class CloseWait implements BooleanSupplier {
         private final long start = System.nanoTime();
+        private final int collectionsAtStart = COLLECTIONS.get();
         private final Thread waiter = Thread.currentThread();
         private final boolean endless;
         private boolean warned;
@@ -289,7 +294,16 @@ public final class CellGroup {
                         keys);
             }
             if (holds > 0 && endless) {
-                // Only a collection after the unlink shows that a hold was dropped, and an idle JVM may never make one.
+                collectOnce();
+            }
+        }
+
+        /**
+         * Only a collection after the unlink shows that a hold was dropped, and an idle JVM may never make one. One that
+         * was asked for since this wait began will do, so a crowd of closers makes one and not thousands.
+         */
+        private void collectOnce() {
+            if (COLLECTIONS.compareAndSet(collectionsAtStart, collectionsAtStart + 1)) {
                 System.gc();
             }
         }

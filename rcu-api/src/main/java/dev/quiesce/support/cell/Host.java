@@ -100,6 +100,11 @@ public abstract class Host {
     /** Disposes here of what {@link #dispose} has queued, and of what waits behind a slow disposer. Never throws. */
     public abstract void helpToDispose();
 
+    /** Returns how many retirements must share a scan of the readers, for it to cost each about as much as a write. */
+    public int retirementsPerScan() {
+        return 0;
+    }
+
     /** Returns whether this thread is outside the domain's guards and disposers, where a wait on it could never end. */
     public abstract boolean mayWait();
 
