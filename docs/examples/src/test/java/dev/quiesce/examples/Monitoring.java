@@ -21,6 +21,10 @@ final class Monitoring {
         return domain.oldestPendingAge().orElse(Duration.ZERO).toMillis();
     }
 
+    static long ageMillis(ResourceCache<?, ?> cache) {
+        return cache.oldestPendingAge().orElse(Duration.ZERO).toMillis();
+    }
+
     static void monitor(MeterRegistry registry, ReclamationDomain domain) {
         Tags tags = Tags.of("domain", domain.name());
         More more = registry.more();
@@ -32,6 +36,7 @@ final class Monitoring {
     static void monitor(MeterRegistry registry, String name, ResourceCache<?, ?> cache) {
         Tags tags = Tags.of("cache", name);
         More more = registry.more();
+        more.timeGauge("quiesce.cache.pending.age", tags, cache, TimeUnit.MILLISECONDS, Monitoring::ageMillis);
         registry.gauge("quiesce.cache.open", tags, cache, ResourceCache::openCount);
         more.counter("quiesce.cache.hits", tags, cache, it -> it.stats().hitCount());
         more.counter("quiesce.cache.misses", tags, cache, it -> it.stats().missCount());

@@ -11,6 +11,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.DomainOptions;
+import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.cache.Loader;
 import dev.quiesce.cache.ResourceCache;
@@ -24,6 +25,7 @@ import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.DoubleSupplier;
 import javax.management.JMException;
 import javax.management.MBeanServer;
@@ -73,6 +75,7 @@ class MonitoringTest {
         monitor(registry, "files", cache);
         assertShowsAStall(
                 () -> ofDomain("quiesce.pending.age").timeGauge().value(MILLISECONDS),
+                () -> ofCache("quiesce.cache.pending.age").timeGauge().value(MILLISECONDS),
                 () -> ofCache("quiesce.cache.open").gauge().value(),
                 () -> assertEquals(1, ofDomain("quiesce.pending").gauge().value()));
         assertEquals(0, ofDomain("quiesce.pending").gauge().value());
@@ -98,34 +101,42 @@ class MonitoringTest {
     void jmxShowsAStallAndItsEndAndLeavesNothingRegistered() throws Exception {
         ObjectName ours = new ObjectName("dev.quiesce:*");
         try (AutoCloseable open = export("Open", "files", cache::openCount);
+                AutoCloseable cacheAge = export("PendingAge", "files", () -> ageMillis(cache));
                 AutoCloseable age = export("PendingAge", domain.name(), () -> ageMillis(domain))) {
             assertShowsAStall(
                     () -> valueOf("PendingAge", NAME),
+                    () -> valueOf("PendingAge", "files"),
                     () -> valueOf("Open", "files"),
-                    () -> assertEquals(2, SERVER.queryNames(ours, null).size()));
+                    () -> assertEquals(3, SERVER.queryNames(ours, null).size()));
         }
         assertEquals(Set.of(), SERVER.queryNames(ours, null));
     }
 
-    /** One miss and two hits, of which the last stalls through a close that times out. */
-    private void assertShowsAStall(DoubleSupplier age, DoubleSupplier open, Runnable meanwhile)
+    /** One miss and two hits. The last stalls, inside a guard of the domain, through a close that times out. */
+    private void assertShowsAStall(DoubleSupplier age, DoubleSupplier cacheAge, DoubleSupplier open, Runnable meanwhile)
             throws InterruptedException {
         Semaphore proceed = new Semaphore(0);
+        AtomicReference<Connection> guarded = new AtomicReference<>(new Connection("guarded"));
         Worker.Step<Void> reader = fixture.worker("reader").start(() -> {
             try (Registration registration = Registration.of(domain)) {
                 cache.read("key", connection -> connection.send("first"));
                 cache.read("key", connection -> connection.send("second"));
-                cache.read("key", connection -> {
-                    proceed.acquire();
-                    return connection.send("third");
-                });
+                try (Guard guard = domain.enter()) {
+                    guard.protect(guarded).send("ping");
+                    cache.read("key", connection -> {
+                        proceed.acquire();
+                        return connection.send("third");
+                    });
+                }
             }
         });
         try {
             eventually("the reader stalls", proceed::hasQueuedThreads);
             assertEquals(0, age.getAsDouble());
+            assertEquals(0, cacheAge.getAsDouble());
+            domain.retire(guarded.getAndSet(null));
             assertFalse(cache.close(BRIEFLY));
-            eventually("the age grows", () -> age.getAsDouble() >= 20);
+            eventually("the ages grow", () -> age.getAsDouble() >= 20 && cacheAge.getAsDouble() >= 20);
             Thread.currentThread().interrupt();
             assertEquals(1, open.getAsDouble());
             assertTrue(age.getAsDouble() >= 20);
@@ -135,8 +146,10 @@ class MonitoringTest {
             proceed.release();
         }
         reader.join();
+        cache.close();
         domain.barrier();
         assertEquals(0, age.getAsDouble());
+        assertEquals(0, cacheAge.getAsDouble());
         assertEquals(0, open.getAsDouble());
     }
 
