@@ -60,7 +60,8 @@ class ExamplesTest {
     @ParameterizedTest
     @ValueSource(strings = {"", "checked"})
     void offHeapStackLosesNoValueAndNoNode(String strategy) throws Exception {
-        assertPrints(with(OffHeapStack::main, strategy), "The values popped add up to 5000050000; 0 nodes are still in use");
+        assertPrints(
+                with(OffHeapStack::main, strategy), "The values popped add up to 5000050000; 0 nodes are still in use");
     }
 
     @ParameterizedTest

@@ -27,9 +27,9 @@ class VectorTableTest {
 
     @Test
     void underQsbrAWriterThatReportsQuiescentStatesNeverRunsOut() {
-        try (RcuDomain domain = Rcu.newQsbrDomain(DomainOptions.defaults().withBackgroundReclaim(false))) {
+        // snippet: vectors-qsbr
+        try (RcuDomain domain = Rcu.newQsbrDomain(DomainOptions.defaults().withReclaimThreshold(16))) {
             VectorTable table = new VectorTable(domain, 1, 1, 64);
-            // snippet: vectors-qsbr
             domain.registerThread();
             try {
                 for (int step = 0; step < 1_000; step++) {
@@ -39,8 +39,8 @@ class VectorTableTest {
             } finally {
                 domain.unregisterThread();
             }
-            // end snippet
         }
+        // end snippet
     }
 
     @Test
