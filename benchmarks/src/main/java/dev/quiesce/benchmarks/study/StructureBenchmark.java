@@ -264,7 +264,7 @@ public class StructureBenchmark {
 
     /** A draw and a call would cost as much as reading one hot key. */
     private boolean perform(Caller caller, int turn) {
-        return reads == 100 && keys == 1 ? measured.contains(0) : performAtRandom(caller, turn);
+        return (reads == 100 && keys == 1) ? measured.contains(0) : performAtRandom(caller, turn);
     }
 
     /**
