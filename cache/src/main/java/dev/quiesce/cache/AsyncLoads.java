@@ -1,7 +1,7 @@
 package dev.quiesce.cache;
 
-import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.cache.Entry.Hold;
+import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.support.background.BlockingTasks;
 import java.util.LinkedHashSet;
 import java.util.Set;

@@ -2,9 +2,9 @@ package dev.quiesce.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.Retained;
 import dev.quiesce.cache.Entry.Hold;
+import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.cache.support.Line;
 import dev.quiesce.cache.support.Nesting;
 import dev.quiesce.support.base.Headroom;

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  *
  * Recording a hit writes to shared memory, and costs several times the lookup. But Caffeine counts a key's popularity only
  * up to fifteen, and acts on it only as loads push entries out. So time is divided into <i>periods</i>, each as long as it
- * takes to load a sixteenth of the cache, and only an entry's first fifteen hits in each period are recorded. These counts
+ * takes to load 1/64 of the cache, and only an entry's first fifteen hits in each period are recorded. These counts
  * are plain fields. A race records a hit more or less, as Caffeine's own lossy buffers do.
  *
  * <h2>Heavy newcomers</h2>
@@ -32,7 +32,8 @@ final class EvictionPolicy<K, V> {
     /** The low bits of an entry's {@code recordedHits}. The others say in which period it had them. */
     private static final int COUNT_MASK = 15;
 
-    private static final int PERIODS_IN_A_TURNOVER = 16;
+    /** With 16, a workload with scans lost two points of hit ratio to Caffeine. With 64 it loses none. */
+    private static final int PERIODS_IN_A_TURNOVER = 64;
 
     /** How many turned-away keys are remembered: enough for a few that are read in turn, and too few to admit a scan. */
     private static final int REMEMBERED = 8;

@@ -200,9 +200,13 @@ class CacheAtScaleTest {
     void futuresMadeInsideAReadTakeABoundedNumberOfThreads() {
         ResourceCache<Integer, Resource> cache = cache(builder -> builder.maximumOpen(Integer.MAX_VALUE));
         Set<Thread> threads = ConcurrentHashMap.newKeySet();
-        CompletableFuture<?>[] reads = cache.read(-1, key -> new Resource(), outer -> IntStream.range(0, 300)
-                .mapToObj(key -> cache.readAsync(key, value -> completedFuture(threads.add(Thread.currentThread()))))
-                .toArray(CompletableFuture<?>[]::new));
+        CompletableFuture<?>[] reads = cache.read(
+                -1,
+                key -> new Resource(),
+                outer -> IntStream.range(0, 300)
+                        .mapToObj(key ->
+                                cache.readAsync(key, value -> completedFuture(threads.add(Thread.currentThread()))))
+                        .toArray(CompletableFuture<?>[]::new));
         gate.countDown();
         WithCache.joined(CompletableFuture.allOf(reads));
         assertAtMost(128, threads.size(), "threads");

@@ -34,7 +34,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * <p>Each thread nests its keys in rising order. Without that, two loaders could read each other's keys, or two readers
  * need each other's invalidated values, and one would rightly be refused.
  */
-@ValueSource(strings = {"rcu", "qsbr", "hazptr", "epoch", "checked", "outside"})
+@ValueSource(strings = "outside") // Besides our own strategies.
 class CacheProgressTest extends UnderEachStrategy {
     private static final int SEEDS = Integer.getInteger("quiesce.seeds", 12);
     private static final int CALLS = 150;

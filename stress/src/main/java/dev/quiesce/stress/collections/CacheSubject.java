@@ -109,7 +109,9 @@ final class CacheSubject implements Subject {
             }
         } catch (CompletionException | IllegalStateException failure) {
             Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
-            if (!(cause instanceof IOException) && !(cause instanceof CacheTimeoutException) && !String.valueOf(cause).contains("would wait for itself")) {
+            if (!(cause instanceof IOException)
+                    && !(cause instanceof CacheTimeoutException)
+                    && !String.valueOf(cause).contains("would wait for itself")) {
                 throw failure;
             }
         }

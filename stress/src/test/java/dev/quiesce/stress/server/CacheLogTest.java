@@ -32,8 +32,10 @@ class CacheLogTest {
     @Test
     void valueThatIsTooHeavyToCacheIsLoggedOnce() {
         try (ReclamationDomain domain = ReclamationDomain.create("rcu");
-                ResourceCache<String, Resource> cache =
-                        builder(domain).maximumWeight(10).weigher((key, value) -> 11).build()) {
+                ResourceCache<String, Resource> cache = builder(domain)
+                        .maximumWeight(10)
+                        .weigher((key, value) -> 11)
+                        .build()) {
             for (int read = 0; read < 5; read++) {
                 cache.retain("heavy-key").close();
             }

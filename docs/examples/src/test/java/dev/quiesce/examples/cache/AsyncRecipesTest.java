@@ -1,13 +1,8 @@
 package dev.quiesce.examples.cache;
 
 import static dev.quiesce.contract.Checks.BRIEFLY;
-import static dev.quiesce.contract.Checks.assertAtMost;
 import static dev.quiesce.contract.Checks.assertRefused;
 import static dev.quiesce.contract.Eventually.PATIENCE;
-import static dev.quiesce.contract.Eventually.await;
-import static dev.quiesce.contract.Eventually.eventually;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -16,19 +11,13 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Retained;
-import dev.quiesce.cache.CacheTimeoutException;
 import dev.quiesce.cache.ResourceCache;
 import dev.quiesce.contract.Resource;
-import dev.quiesce.contract.Worker;
 import io.netty.util.concurrent.DefaultEventExecutor;
 import io.netty.util.concurrent.EventExecutor;
-import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
@@ -38,12 +27,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledOnOs;
-import org.junit.jupiter.api.condition.OS;
-import org.junit.jupiter.api.io.TempDir;
-import org.rocksdb.Options;
-import org.rocksdb.RocksDB;
-import org.rocksdb.RocksDBException;
 import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
@@ -64,8 +47,8 @@ class AsyncRecipesTest {
 
     // snippet: cache-reactor
     static <K, V, R> Mono<R> using(ResourceCache<K, V> cache, K key, Function<V, Mono<R>> work) {
-        return Mono.deferContextual(context -> Mono.fromFuture(
-                cache.readAsync(key, value -> work.apply(value).contextWrite(context).toFuture())));
+        return Mono.deferContextual(context -> Mono.fromFuture(cache.readAsync(
+                key, value -> work.apply(value).contextWrite(context).toFuture())));
     }
     // end snippet
 
@@ -121,7 +104,9 @@ class AsyncRecipesTest {
     void monoThatTimesOutOrIsInterruptedDuringTheLoadNeverStartsItsWork() {
         AtomicInteger started = new AtomicInteger();
         Mono<Integer> query = using(cache, "key", value -> Mono.just(started.incrementAndGet()));
-        assertEquals(-1, query.timeout(BRIEFLY).onErrorReturn(TimeoutException.class, -1).block(PATIENCE));
+        assertEquals(
+                -1,
+                query.timeout(BRIEFLY).onErrorReturn(TimeoutException.class, -1).block(PATIENCE));
         Thread.currentThread().interrupt();
         assertThrows(RuntimeException.class, () -> query.block(PATIENCE));
         assertTrue(Thread.interrupted());
@@ -146,7 +131,8 @@ class AsyncRecipesTest {
     void cancelsThatRaceWithLoadsLeakNothing() {
         mayLoad.release(1 << 20);
         for (int round = 0; round < 2000; round++) {
-            Disposable query = using(cache, "key " + round, value -> Mono.just(use(value))).subscribe();
+            Disposable query =
+                    using(cache, "key " + round, value -> Mono.just(use(value))).subscribe();
             Session<Resource> session = new Session<>(cache, "key " + round, loop);
             for (int spin = round % 100 * 20; spin > 0; spin--) {
                 Thread.onSpinWait();
@@ -159,8 +145,10 @@ class AsyncRecipesTest {
     @Test
     void workSeesTheSubscribersContext() {
         mayLoad.release();
-        Mono<String> query = using(cache, "key", value -> Mono.deferContextual(context -> Mono.just(context.get("user"))));
-        assertEquals("ada", query.contextWrite(context -> context.put("user", "ada")).block(PATIENCE));
+        Mono<String> query =
+                using(cache, "key", value -> Mono.deferContextual(context -> Mono.just(context.get("user"))));
+        assertEquals(
+                "ada", query.contextWrite(context -> context.put("user", "ada")).block(PATIENCE));
     }
 
     @Test
@@ -168,7 +156,9 @@ class AsyncRecipesTest {
         CompletableFuture<Boolean> patient = onLoop(cache, "key", loop, value -> loop.inEventLoop(), PATIENCE);
         CompletableFuture<String> hasty = onLoop(cache, "key", loop, AsyncRecipesTest::use, BRIEFLY);
         assertTrue(loop.submit(() -> !patient.isDone()).get(), "The loop should be free meanwhile");
-        assertInstanceOf(TimeoutException.class, assertThrows(CompletionException.class, hasty::join).getCause());
+        assertInstanceOf(
+                TimeoutException.class,
+                assertThrows(CompletionException.class, hasty::join).getCause());
         mayLoad.release();
         assertTrue(patient.join());
     }
@@ -178,7 +168,9 @@ class AsyncRecipesTest {
         CompletableFuture<String> call = onLoop(cache, "key", loop, AsyncRecipesTest::use, PATIENCE);
         shutDownLoop();
         mayLoad.release();
-        assertInstanceOf(RejectedExecutionException.class, assertThrows(CompletionException.class, call::join).getCause());
+        assertInstanceOf(
+                RejectedExecutionException.class,
+                assertThrows(CompletionException.class, call::join).getCause());
     }
 
     @Test

@@ -4,9 +4,7 @@ import static dev.quiesce.contract.Checks.BRIEFLY;
 import static dev.quiesce.contract.Checks.assertAtMost;
 import static dev.quiesce.contract.Checks.assertRefused;
 import static dev.quiesce.contract.Eventually.PATIENCE;
-import static dev.quiesce.contract.Eventually.await;
 import static dev.quiesce.contract.Eventually.eventually;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -15,27 +13,13 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.quiesce.ReclamationDomain;
-import dev.quiesce.Retained;
-import dev.quiesce.cache.CacheTimeoutException;
-import dev.quiesce.cache.ResourceCache;
-import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
-import io.netty.util.concurrent.DefaultEventExecutor;
-import io.netty.util.concurrent.EventExecutor;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.Executor;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Function;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -44,9 +28,6 @@ import org.junit.jupiter.api.io.TempDir;
 import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
-import reactor.core.Disposable;
-import reactor.core.publisher.Mono;
-import reactor.core.publisher.Sinks;
 
 /** The example on real databases: many tenants, a long export, idle expiry, an interrupt and a shutdown. */
 @EnabledOnOs(value = OS.LINUX, architectures = "amd64")
