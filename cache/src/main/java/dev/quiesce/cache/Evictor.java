@@ -48,7 +48,9 @@ final class Evictor<K, V> {
             missedIdle = false;
             try {
                 List.copyOf(table.evictedInUse().keySet()).forEach(this::review);
-                table.policy.coldest(table.wantedCount(), entry -> entry.state() == Entry.State.WANTED).forEach(this::review);
+                table.policy
+                        .coldest(table.wantedCount(), entry -> entry.state() == Entry.State.WANTED)
+                        .forEach(this::review);
             } catch (OutOfMemoryError full) {
                 reviewLater();
             }

@@ -2,8 +2,8 @@ package dev.quiesce.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.cache.Entry.Hold;
+import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.cache.Slot.Departure;
 import dev.quiesce.cache.support.Line;
 import dev.quiesce.support.base.Wait;
