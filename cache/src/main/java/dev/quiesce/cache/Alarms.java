@@ -24,6 +24,10 @@ final class Alarms {
         /** Zero unless it is set. */
         private long serial;
 
+        final boolean isSet() {
+            return serial != 0;
+        }
+
         /** Is called once for each time that the alarm is set and not cancelled. It may set the alarm again. */
         abstract void ring(long now);
     }
@@ -56,7 +60,7 @@ final class Alarms {
     }
 
     void cancel(Alarm alarm) {
-        if (alarm.serial != 0) {
+        if (alarm.isSet()) {
             pending.remove(alarm);
             alarm.serial = 0;
         }

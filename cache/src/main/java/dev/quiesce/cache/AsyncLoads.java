@@ -1,5 +1,8 @@
 package dev.quiesce.cache;
 
+import java.util.List;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import dev.quiesce.cache.Entry.Hold;
 import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.support.background.BlockingTasks;
@@ -13,16 +16,32 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds threads for the loads that only futures wait for, and serves those futures. A load gets a thread only once it has a
  * place, so threads never queue behind a key that is stuck.
+ *
+ * <p>The threads that such loads wait for may themselves be waiting for places, in a {@code read}. So a load that has had
+ * no thread for a while passes its place to one that has, and goes back in line.
  */
 final class AsyncLoads<K, V> {
     /** How many threads one cache's loaders may block. Nested loads get as many again, since those may wait for them. */
-    private static final int MOST_THREADS = 64;
+    static final int MOST_THREADS = 64;
 
     /** The time limits of the futures. */
     final Alarms alarms;
 
     private final Table<K, V> table;
     private final @Nullable Executor executor;
+
+    private final long stallNanos;
+
+    /** When each load that waits for a thread began to, oldest first. Guarded by the lock. */
+    private final Map<Load<K, V>, Long> unstarted = new LinkedHashMap<>();
+
+    /** Is set for as long as any load is unstarted. */
+    private final Alarms.Alarm review = new Alarms.Alarm() {
+        @Override
+        void ring(long now) {
+            passOnIdlePlaces(now);
+        }
+    };
 
     // With no executor. Guarded by the lock.
     private final Set<Runnable> queued = new LinkedHashSet<>();
@@ -31,6 +50,7 @@ final class AsyncLoads<K, V> {
     AsyncLoads(ResourceCache.Builder<K, V> settings, Table<K, V> table) {
         this.table = table;
         this.executor = settings.executor;
+        this.stallNanos = settings.stall.toNanos();
         this.alarms = new Alarms(table.lock, table.host.owner(), System::nanoTime);
     }
 
@@ -43,6 +63,11 @@ final class AsyncLoads<K, V> {
         if (load.task != null) {
             return;
         }
+        long now = alarms.now();
+        if (!review.isSet()) {
+            alarms.set(review, now + stallNanos);
+        }
+        unstarted.put(load, now);
         Runnable task = () -> runIfReady(load);
         if (executor != null) {
             Runnable submit = () -> execute(executor, task, load);
@@ -58,9 +83,27 @@ final class AsyncLoads<K, V> {
 
     /** Forgets the task of a load that is no longer ready. Needs the lock. */
     void forget(Load<K, V> load) {
+        if (!unstarted.isEmpty()) {
+            unstarted.remove(load);
+        }
         if (load.task != null) {
             queued.remove(load.task);
             load.task = null;
+        }
+    }
+
+    private void passOnIdlePlaces(long now) {
+        List<Load<K, V>> overdue = unstarted.entrySet().stream()
+                .takeWhile(since -> now - since.getValue() >= stallNanos)
+                .map(Map.Entry::getKey)
+                .filter(load -> load.threads.size() == 0)
+                .toList();
+        List<Load<K, V>> blocked = table.places.withThreads(overdue.size());
+        for (int index = 0; index < blocked.size(); index++) {
+            table.loads.passPlace(overdue.get(index), blocked.get(index));
+        }
+        if (!unstarted.isEmpty()) {
+            alarms.set(review, now + stallNanos);
         }
     }
 

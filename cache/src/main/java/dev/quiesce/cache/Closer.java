@@ -214,12 +214,17 @@ final class Closer<K, V> {
         }
     }
 
+    /** Follows each addition to the policy. */
+    void onCached() {
+        mostCached = Math.max(mostCached, table.policy.size());
+    }
+
     /** Counts a value that only its disposer now keeps open. */
     void onClosing(Departure<K, V> departure) {
         departure.round = round;
         closing++;
         countedOn++;
-        mostCached = Math.max(mostCached, table.policy.size());
+        
         if (closing >= Math.min(BATCH, table.places.free()) || table.loads.isAnyWaiting()) {
             hurry();
         }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * State           Has a place  Waits for                                   Moves to
  * BEHIND_OLD      no           the key's earlier load, or its old value    IN_LINE
  * IN_LINE         no           a place                                     READY
- * READY           yes          one of its callers, or the executor         RUNNING
+ * READY           yes          one of its callers, or the executor         RUNNING; IN_LINE if no thread comes
  * RUNNING         yes          the loader                                  ENDED; READY if its thread is interrupted
  * </pre>
  *

@@ -115,6 +115,16 @@ final class Loads<K, V> {
         }
     }
 
+    /** Gives the place of a load that is ready, but has no thread, to one in line that has. */
+    void passPlace(Load<K, V> from, Load<K, V> to) {
+        table.asyncLoads.forget(from);
+        from.state = Load.State.IN_LINE;
+        table.places.enqueue(from);
+        table.places.dequeue(to);
+        to.state = Load.State.READY;
+        requireNonNull(to.firstCaller()).start(to);
+    }
+
     /** Takes a caller out of its load, unless it has left, or that has ended. */
     void leave(Miss<K, V> miss) {
         Load<K, V> load = miss.load;

@@ -1,5 +1,6 @@
 package dev.quiesce.cache;
 
+import java.util.ArrayList;
 import dev.quiesce.cache.support.Line;
 import java.util.List;
 import java.util.stream.Stream;
@@ -20,6 +21,9 @@ final class Places<K, V> {
     static final int REFRESH = 0;
     static final int ORDINARY = 1;
     private static final int DEEPEST = ORDINARY + 3;
+
+    /** A refresh waits while this many loads are unfinished, so that refreshes never take all the threads from misses. */
+    private static final int MOST_BESIDE_A_REFRESH = AsyncLoads.MOST_THREADS / 2;
 
     final int maximumOpen;
     private final int keptBack;
@@ -76,7 +80,23 @@ final class Places<K, V> {
         return null;
     }
 
+    /** Returns at most so many of the loads in line for which a thread is waiting, in the order of their turns. */
+    List<Load<K, V>> withThreads(int most) {
+        List<Load<K, V>> found = new ArrayList<>();
+        for (int rank = DEEPEST; rank > REFRESH; rank--) {
+            for (Load<K, V> load = lines.get(rank).first(); load != null && found.size() < most; load = load.behind()) {
+                if (load.threads.size() > 0) {
+                    found.add(load);
+                }
+            }
+        }
+        return found;
+    }
+
     private int mostUnfinished(int rank) {
+        if (rank == REFRESH) {
+            return Math.min(maximumOpen - keptBack, MOST_BESIDE_A_REFRESH);
+        }
         if (rank > ORDINARY && deadlocks.placesOfWaiters() >= unfinished) {
             return maximumOpen; // All the unfinished loads may be waiting, so there is nobody to keep a place for.
         }
@@ -86,10 +106,12 @@ final class Places<K, V> {
     /** Returns how many more places the loads of this rank and above could use now, if they were free. */
     int lacking(int lowestRank) {
         int usable = 0;
-        for (int rank = DEEPEST; rank >= lowestRank && waiting > 0; rank--) {
+        for (int rank = DEEPEST; rank > REFRESH && waiting > 0; rank--) {
             usable += Math.max(0, Math.min(lines.get(rank).size(), mostUnfinished(rank) - unfinished - usable));
         }
-        return usable - free();
+        // Refreshes evict for one place at a time. If their source is down, they could otherwise empty the cache.
+        boolean refreshIsNext = lowestRank == REFRESH && usable == 0 && unfinished == 0 && waiting > 0;
+        return (refreshIsNext ? 1 : usable) - free();
     }
 
     /** Returns whether a {@code read} that has run a load is to call {@link #finish} only after its {@code use}. */

@@ -56,6 +56,9 @@ final class Slot<K, V> {
             parts.add(covered.whenClosed());
         }
         if (covered != null && oldClosed != null) {
+            if (parts.isEmpty()) {
+                return oldClosed;
+            }
             parts.add(oldClosed);
         }
         oldClosed = allOf(parts);

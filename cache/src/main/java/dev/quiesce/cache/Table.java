@@ -45,7 +45,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>Its key's old value. That is stale or has no user, since a value that was merely evicted is taken back. It gets
  *       no new holds, so it closes when the present ones end.
  *   <li>A place. While places are lacking, the {@link Evictor} evicts idle values, and watches all that are in use, to evict
- *       the first to fall idle. Loads get places in order, and some are kept for nested ones.
+ *       the first to fall idle. Loads get places in order, and some are kept for nested ones. One
+ *       that no thread comes to run passes its place on.
  *   <li>A disposer, which the {@link Closer} hurries, and stops counting on if it hangs.
  * </ul>
  *
@@ -240,6 +241,7 @@ final class Table<K, V> {
     private void cache(Entry<K, V> entry) {
         move(entry, Entry.State.CACHED);
         policy.add(entry);
+        closer.onCached();
         evictor.wantIfNeeded(entry);
         try {
             lifetimes.watch(entry);

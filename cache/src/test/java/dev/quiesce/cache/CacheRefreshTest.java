@@ -1,5 +1,7 @@
 package dev.quiesce.cache;
 
+import java.util.stream.IntStream;
+import java.util.ArrayList;
 import static dev.quiesce.contract.Checks.assertRefused;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -94,6 +96,30 @@ class CacheRefreshTest extends WithCache {
         other.close();
         joined(refreshed);
         assertEquals(Set.of("a"), cache.keys());
+    }
+
+    @Test
+    void refreshesThatNeverEndDoNotEmptyTheCache() {
+        Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
+        useCache(builder -> builder.allowOverlap().maximumOpen(12).executor(tasks::add));
+        List<String> keys = IntStream.range(0, 10).mapToObj(key -> "key " + key).toList();
+        keys.forEach(this::read);
+        keys.forEach(cache::refresh);
+        assertEquals(Set.copyOf(keys), cache.keys());
+    }
+
+    @Test
+    void manyRefreshesLeaveThreadsForAnAsynchronousMiss() {
+        useCache(ResourceCache.Builder::allowOverlap);
+        List<Source.Gate> gates = new ArrayList<>();
+        List<CompletableFuture<Void>> refreshes = new ArrayList<>();
+        for (int key = 0; key < 2 * AsyncLoads.MOST_THREADS; key++) {
+            gates.add(source.gateNextLoad("key " + key));
+            refreshes.add(cache.refresh("key " + key));
+        }
+        joined(startRead("missed"));
+        gates.forEach(Source.Gate::open);
+        refreshes.forEach(WithCache::joined);
     }
 
     @Test

@@ -1,5 +1,6 @@
 package dev.quiesce.cache;
 
+import java.util.List;
 import static dev.quiesce.contract.Checks.BRIEFLY;
 import static dev.quiesce.contract.Checks.assertMentions;
 import static dev.quiesce.contract.Checks.assertRefused;
@@ -19,6 +20,21 @@ import org.junit.jupiter.api.Test;
 
 /** Misses inside reads and loaders, when places are short. */
 class NestedMissTest extends WithCache {
+    @Test
+    void loadsThatWaitForTheExecutorGiveWayToAReadThatItsThreadMayBeIn() {
+        Queue<Runnable> notYetRun = new ConcurrentLinkedQueue<>();
+        useCache(builder -> builder.maximumOpen(2).executor(notYetRun::add));
+        List<CompletableFuture<Resource>> queued = List.of(startRead("a"), startRead("b"), startRead("c"));
+        readElsewhere("blocking").join();
+        eventually("the queued loads are served too", () -> {
+            for (Runnable task = notYetRun.poll(); task != null; task = notYetRun.poll()) {
+                task.run();
+            }
+            return queued.stream().allMatch(CompletableFuture::isDone);
+        });
+        queued.forEach(CompletableFuture::join);
+    }
+
     @Test
     void loadersThatEachReadOneCachedKeyAreAllServed() {
         useCache(builder -> builder.maximumSize(64).maximumOpen(128));

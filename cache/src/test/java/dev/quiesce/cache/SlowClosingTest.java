@@ -82,6 +82,16 @@ class SlowClosingTest extends WithCache {
     }
 
     @Test
+    void closingWhatShrinkingEvictedHoldsUpNoMiss() {
+        useGatedDisposer(builder -> builder.maximumSize(1_000).maximumWait(BRIEFLY));
+        for (int key = 0; key < 1_000; key++) {
+            read("key " + key);
+        }
+        cache.setMaximum(10);
+        read("new");
+    }
+
+    @Test
     void missWithNoTimeToWaitStillLetsTheBackgroundMakeRoom() {
         useCache(builder -> builder.maximumOpen(1).maximumWait(Duration.ZERO));
         read("a");
