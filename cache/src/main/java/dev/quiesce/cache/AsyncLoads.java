@@ -1,12 +1,12 @@
 package dev.quiesce.cache;
 
-import java.util.List;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import dev.quiesce.cache.Entry.Hold;
 import dev.quiesce.cache.Load.Miss;
 import dev.quiesce.support.background.BlockingTasks;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;

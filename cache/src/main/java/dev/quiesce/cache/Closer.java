@@ -224,7 +224,7 @@ final class Closer<K, V> {
         departure.round = round;
         closing++;
         countedOn++;
-        
+
         if (closing >= Math.min(BATCH, table.places.free()) || table.loads.isAnyWaiting()) {
             hurry();
         }

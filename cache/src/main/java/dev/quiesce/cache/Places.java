@@ -1,7 +1,7 @@
 package dev.quiesce.cache;
 
-import java.util.ArrayList;
 import dev.quiesce.cache.support.Line;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;

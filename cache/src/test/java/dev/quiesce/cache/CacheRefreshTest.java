@@ -1,7 +1,5 @@
 package dev.quiesce.cache;
 
-import java.util.stream.IntStream;
-import java.util.ArrayList;
 import static dev.quiesce.contract.Checks.assertRefused;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -14,12 +12,14 @@ import dev.quiesce.Retained;
 import dev.quiesce.contract.Resource;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Loading a key anew while its old value serves. */

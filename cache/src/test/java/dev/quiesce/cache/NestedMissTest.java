@@ -1,6 +1,5 @@
 package dev.quiesce.cache;
 
-import java.util.List;
 import static dev.quiesce.contract.Checks.BRIEFLY;
 import static dev.quiesce.contract.Checks.assertMentions;
 import static dev.quiesce.contract.Checks.assertRefused;
@@ -11,6 +10,7 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 
 import dev.quiesce.contract.Resource;
 import dev.quiesce.contract.Worker;
+import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;

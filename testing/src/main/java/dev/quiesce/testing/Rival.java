@@ -3,6 +3,7 @@ package dev.quiesce.testing;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.quiesce.support.base.Stacks;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 
@@ -67,7 +68,7 @@ final class Rival {
         if (thread.isAlive()) {
             AssertionError hung =
                     new AssertionError("The rival is still here, " + HUNG_SECONDS + " s after the operation ended");
-            hung.setStackTrace(thread.getStackTrace());
+            hung.setStackTrace(Stacks.framesOf(thread));
             throw hung;
         }
     }

@@ -32,8 +32,8 @@ class ArchitectureTest {
     private static final String ENGINE = "dev.quiesce.engine..";
     private static final DescribedPredicate<JavaClass> RCU_API =
             resideInAnyPackage("dev.quiesce", "dev.quiesce.spi", SUPPORT);
-    private static final DescribedPredicate<JavaClass> INTERNAL =
-            resideInAnyPackage(SUPPORT, ENGINE, "..provider", "..gc.support..");
+    private static final DescribedPredicate<JavaClass> INTERNAL = resideInAnyPackage(
+            SUPPORT, ENGINE, "..provider", "..gc.support..", "..collections.support..", "..cache.support..");
 
     private static final JavaClasses ALL = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())

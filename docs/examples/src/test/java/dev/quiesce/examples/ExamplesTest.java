@@ -27,6 +27,7 @@ class ExamplesTest {
         assertPrints(
                 EveryStrategy::main,
                 "checked: first answers ping; 1 held up, then 0",
+                "checked-rcu: first answers ping; 1000 held up, then 0",
                 "epoch: first answers ping; 1000 held up, then 0",
                 "hazptr: first answers ping; 1 held up, then 0",
                 "qsbr: first answers ping; 1000 held up, then 0",

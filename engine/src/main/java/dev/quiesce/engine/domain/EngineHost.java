@@ -1,12 +1,12 @@
 package dev.quiesce.engine.domain;
 
-import dev.quiesce.engine.reader.ThreadTable;
-import dev.quiesce.engine.reader.Readers;
 import dev.quiesce.Disposer;
 import dev.quiesce.DomainOptions;
 import dev.quiesce.RcuDomain;
 import dev.quiesce.engine.diagnosis.Jars;
 import dev.quiesce.engine.dispose.Entries;
+import dev.quiesce.engine.reader.Readers;
+import dev.quiesce.engine.reader.ThreadTable;
 import dev.quiesce.engine.retire.Reclaimer;
 import dev.quiesce.support.Retired;
 import dev.quiesce.support.RetiredHandle;

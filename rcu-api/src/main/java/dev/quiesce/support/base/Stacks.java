@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * them even if their class has been unloaded meanwhile. A thread dump keeps those classes alive, so that is how we look at
  * a platform thread. No dump shows a virtual thread, so we look at one only while it is parked.
  */
-final class Stacks {
+public final class Stacks {
     /** As deep as the JVM's own traces go. */
     private static final int MAX_FRAMES = 1024;
 
@@ -19,15 +19,21 @@ final class Stacks {
 
     static String describe(Thread thread) {
         try {
-            if (!Threads.isVirtual(thread)) {
-                return lines(dump(thread));
-            }
-            return thread.getState() == Thread.State.RUNNABLE
+            StackTraceElement[] frames = framesOf(thread);
+            return frames.length == 0 && Threads.isVirtual(thread) && thread.isAlive()
                     ? " (it is a virtual thread that is running, so its stack cannot safely be taken)"
-                    : lines(thread.getStackTrace());
+                    : lines(frames);
         } catch (SecurityException refused) {
             return " (a security manager hides its stack)";
         }
+    }
+
+    /** Returns the thread's stack, or none of it if the thread is virtual and running. */
+    public static StackTraceElement[] framesOf(Thread thread) {
+        if (!Threads.isVirtual(thread)) {
+            return dump(thread);
+        }
+        return thread.getState() == Thread.State.RUNNABLE ? new StackTraceElement[0] : thread.getStackTrace();
     }
 
     private static StackTraceElement[] dump(Thread platform) {

@@ -9,12 +9,13 @@ import dev.quiesce.ReclamationDomain;
 import dev.quiesce.support.Retired;
 import dev.quiesce.support.RetiredHandle;
 import dev.quiesce.support.background.Chore;
+import dev.quiesce.support.base.Identity;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Wait;
+import java.lang.ref.ReferenceQueue;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.Map;
-import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -28,8 +29,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class AdaptedHost extends Host {
     /** The options of the domains that were created by name, less those that could keep a domain reachable. */
-    private static final Map<ReclamationDomain, DomainOptions> OPTIONS =
-            Collections.synchronizedMap(new WeakHashMap<>());
+    private static final Map<Object, DomainOptions> OPTIONS = new ConcurrentHashMap<>();
+
+    private static final ReferenceQueue<Object> COLLECTED = new ReferenceQueue<>();
 
     /** The domain of the innermost disposer that each thread is running for any adapter. */
     private static final ThreadLocal<@Nullable ReclamationDomain> DISPOSING = new ThreadLocal<>();
@@ -46,7 +48,7 @@ public final class AdaptedHost extends Host {
     }
 
     AdaptedHost(ReclamationDomain domain) {
-        this(domain, OPTIONS.getOrDefault(domain, DomainOptions.defaults()));
+        this(domain, OPTIONS.getOrDefault(new Identity(domain), DomainOptions.defaults()));
     }
 
     /** Notes the options that an outside domain was created with, since it cannot be asked for them. */
@@ -54,7 +56,12 @@ public final class AdaptedHost extends Host {
         DomainOptions kept = DomainOptions.defaults()
                 .withBackgroundReclaim(options.backgroundReclaim())
                 .withStallWarning(options.stallWarning());
-        OPTIONS.put(domain, options.closeTimeout().map(kept::withCloseTimeout).orElse(kept));
+        for (Object gone = COLLECTED.poll(); gone != null; gone = COLLECTED.poll()) {
+            OPTIONS.remove(gone);
+        }
+        OPTIONS.put(
+                new Identity(domain, COLLECTED),
+                options.closeTimeout().map(kept::withCloseTimeout).orElse(kept));
     }
 
     @Override

@@ -1,6 +1,5 @@
 package dev.quiesce.support.cell;
 
-import java.util.concurrent.atomic.AtomicInteger;
 import dev.quiesce.support.background.Chore;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Wait;
@@ -12,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

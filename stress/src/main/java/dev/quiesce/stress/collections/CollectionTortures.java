@@ -44,6 +44,7 @@ public final class CollectionTortures {
                 twin("set", offHeap),
                 twin("off-heap-map", era),
                 twin("off-heap-cache", era),
+                twin("reloadable", held),
                 twin("cache", Edit.redirectCall("cache.Closer.handOverAll", "discard", AtOnce.class)),
                 Twin.of("cache-watch", Mode.FULL, "race.cache", Edit.dropCall("cache.Entry.unlinkOrWatch", "watchIdle"))
                         .in("RELEASE_AND_EVICT"),

@@ -40,7 +40,8 @@ class OffHeapMapFaultsTest {
                 .with("-XX:MaxDirectMemorySize=24m", "-XX:+DisableExplicitGC", "-Xmn64m")
                 .start(OneAfterAnother.class)
                 .output();
-        assertTrue(output.contains(Runtime.version().feature() >= 22 ? "filled twice" : "-XX:+DisableExplicitGC"), output);
+        assertTrue(
+                output.contains(Runtime.version().feature() >= 22 ? "filled twice" : "-XX:+DisableExplicitGC"), output);
     }
 
     /** A reader makes the map grow until the JVM refuses, and leaves only once the writer is waiting. */

@@ -9,6 +9,7 @@ import dev.quiesce.Guard;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Retirable;
 import dev.quiesce.support.Checking;
+import dev.quiesce.support.base.Identity;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Wait;
 import dev.quiesce.support.cell.AdaptedHost;

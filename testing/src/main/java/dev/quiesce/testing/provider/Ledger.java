@@ -3,6 +3,7 @@ package dev.quiesce.testing.provider;
 import static java.util.Objects.requireNonNull;
 
 import dev.quiesce.DomainStats;
+import dev.quiesce.support.base.Identity;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.time.Duration;

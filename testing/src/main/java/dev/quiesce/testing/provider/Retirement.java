@@ -1,5 +1,6 @@
 package dev.quiesce.testing.provider;
 
+import dev.quiesce.support.base.Identity;
 import java.util.concurrent.CompletableFuture;
 
 /** One accepted call of {@code retire} or {@code retireHandle}. */

@@ -1,6 +1,5 @@
 package dev.quiesce.gc.support.control;
 
-import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.HeapStats;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
@@ -18,6 +17,7 @@ import dev.quiesce.gc.support.world.Mutator;
 import dev.quiesce.gc.support.world.RememberedSet;
 import dev.quiesce.gc.support.world.Resources;
 import dev.quiesce.gc.support.world.World;
+import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
 

@@ -1,10 +1,10 @@
 package dev.quiesce.gc.support.control;
 
-import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.NativeMemory;
 import dev.quiesce.gc.support.world.Mutator;
 import dev.quiesce.gc.support.world.World;
+import dev.quiesce.support.base.Headroom;
 
 /** One context's visits to the collector. It carries the request into the pause, so that a visit makes no garbage. */
 public final class Safepoint implements World.Pause {

@@ -1,8 +1,8 @@
 package dev.quiesce.gc.support.control;
 
-import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.support.world.Mutator;
 import dev.quiesce.gc.support.world.World;
+import dev.quiesce.support.base.Headroom;
 
 /** The last pause of a heap. */
 public final class Shutdown implements World.Pause {

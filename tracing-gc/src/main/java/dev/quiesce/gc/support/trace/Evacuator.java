@@ -1,6 +1,5 @@
 package dev.quiesce.gc.support.trace;
 
-import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.SlotHandle;
 import dev.quiesce.gc.support.memory.Arena;
 import dev.quiesce.gc.support.memory.Header;
@@ -10,6 +9,7 @@ import dev.quiesce.gc.support.space.OldSpace;
 import dev.quiesce.gc.support.world.RememberedSet;
 import dev.quiesce.gc.support.world.Resources;
 import dev.quiesce.gc.support.world.World;
+import dev.quiesce.support.base.Headroom;
 import java.util.function.LongUnaryOperator;
 
 /**

@@ -1,7 +1,7 @@
 package dev.quiesce.gc.support.world;
 
-import dev.quiesce.support.base.Headroom;
 import dev.quiesce.gc.support.memory.Arena;
+import dev.quiesce.support.base.Headroom;
 import dev.quiesce.support.base.Log;
 import dev.quiesce.support.base.Threads;
 import dev.quiesce.support.base.Wait;

@@ -1,18 +1,18 @@
-package dev.quiesce.testing.provider;
+package dev.quiesce.support.base;
 
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import org.jspecify.annotations.Nullable;
 
 /** A map key that stands for one very object, and does not keep it alive. */
-final class Identity extends WeakReference<Object> {
+public final class Identity extends WeakReference<Object> {
     private final int hash;
 
-    Identity(Object object) {
+    public Identity(Object object) {
         this(object, null);
     }
 
-    Identity(Object object, @Nullable ReferenceQueue<Object> whenCollected) {
+    public Identity(Object object, @Nullable ReferenceQueue<Object> whenCollected) {
         super(object, whenCollected);
         this.hash = System.identityHashCode(object);
     }
