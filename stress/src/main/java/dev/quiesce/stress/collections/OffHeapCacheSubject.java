@@ -54,6 +54,7 @@ final class OffHeapCacheSubject extends CollectionSubject {
                 for (int writes = visit.random().nextInt(LATEST); writes > 0; writes--) {
                     removeOne(visit.random());
                 }
+                visit.linger();
                 for (int offset = 0; offset < view.length(); offset += Long.BYTES) {
                     require(view.getLong(offset) == key, "a view changed while its guard was open");
                 }

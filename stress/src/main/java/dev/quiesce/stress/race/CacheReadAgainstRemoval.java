@@ -3,6 +3,8 @@ package dev.quiesce.stress.race;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.Retained;
 import dev.quiesce.cache.ResourceCache;
+import dev.quiesce.support.base.Wait;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
@@ -93,7 +95,8 @@ public class CacheReadAgainstRemoval extends Duel {
     @Arbiter
     public void arbiter(LL_Result result) {
         if (variant == Variant.TAKE_BACK_AND_RELEASE) {
-            cache.closeAsync();
+            // The other arbiter shares the domain, so it may be the one that is running this value's disposer.
+            Wait.atMost(TimeUnit.SECONDS.toNanos(1), cache.closeAsync()::isDone);
         } else if (cache.readIfPresent(KEY, value -> value) == old) {
             saw(Sighting.REVIVED);
         }

@@ -31,9 +31,15 @@ public final class Visit {
     }
 
     /** Holds on to a protected item for a while, and throws {@link Violation} unless it stays live throughout. */
-    @SuppressWarnings("ThreadPriorityCheck") // Being descheduled is the point.
     public void use(Item item) {
         long life = item.requireLive();
+        linger();
+        item.requireStill(life);
+    }
+
+    /** Takes a while, as this reader's habit is, for a caller that holds something and checks it afterwards. */
+    @SuppressWarnings("ThreadPriorityCheck") // Being descheduled is the point.
+    public void linger() {
         uses++;
         if (habit == Habit.NESTED && depth < DEEPEST && oneIn(2)) {
             depth++;
@@ -47,7 +53,6 @@ public final class Visit {
         if (oneIn(2)) {
             spin();
         }
-        item.requireStill(life);
     }
 
     void readOnce() {
