@@ -4,6 +4,7 @@ import static dev.quiesce.contract.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import java.io.BufferedOutputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.util.List;
@@ -15,7 +16,8 @@ final class CapturedLog implements AutoCloseable {
     private final PrintStream original = System.err;
 
     CapturedLog() {
-        System.setErr(new PrintStream(text, true, UTF_8));
+        // The logger flushes after a message and its stack, so no entry is seen in part.
+        System.setErr(new PrintStream(new BufferedOutputStream(text, 1 << 20), false, UTF_8));
     }
 
     /** Returns the entries of {@code log}, each with its stack, that have {@code word}. */
@@ -27,9 +29,7 @@ final class CapturedLog implements AutoCloseable {
     }
 
     List<String> entries(String word) {
-        synchronized (System.err) { // Held by the logger while it prints a message and its stack.
-            return entries(text.toString(UTF_8), word);
-        }
+        return entries(text.toString(UTF_8), word);
     }
 
     /** Waits for an entry with {@code word}, and fails if there are more. */

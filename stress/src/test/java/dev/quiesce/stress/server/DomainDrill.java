@@ -10,7 +10,9 @@ import dev.quiesce.RcuDomain;
 import dev.quiesce.ReclamationDomain;
 import dev.quiesce.contract.Registration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.LongSupplier;
 
 /** The drill of any strategy. */
 @SuppressWarnings("MustBeClosedChecker") // The test closes the holds.
@@ -19,6 +21,9 @@ final class DomainDrill extends Drill {
     private final AtomicReference<Token> current = new AtomicReference<>(newToken());
     private CompletableFuture<Void> lastBarrier = CompletableFuture.completedFuture(null);
     private Registration registration;
+
+    /** Linked ahead of time: from JDK 21, a lambda with no capture that is first made on a full heap fails for good. */
+    private final LongSupplier handle = new AtomicLong(7)::get;
 
     DomainDrill(Subject subject, DomainOptions options) {
         domain = ReclamationDomain.create(subject.name(), options);
@@ -80,7 +85,7 @@ final class DomainDrill extends Drill {
                 Guard inner = domain.enter()) {
             outer.protect(current).use();
             inner.protect(9, current).use();
-            inner.protectHandle(0, () -> 7);
+            inner.protectHandle(0, handle);
         }
     }
 
@@ -101,7 +106,7 @@ final class DomainDrill extends Drill {
 
     private void retireHandle() {
         Token token = newToken();
-        domain.retireHandle(1, handle -> token.close(), 1);
+        domain.retireHandle(1, retired -> token.close(), 1);
         token.handedOver = true;
     }
 
