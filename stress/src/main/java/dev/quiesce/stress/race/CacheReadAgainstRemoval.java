@@ -17,6 +17,7 @@ import org.openjdk.jcstress.infra.results.LL_Result;
 @JCStressTest
 @JCStressMeta(Sighting.class)
 @State
+@SuppressWarnings("this-escape") // The cache keeps the loader, and does not call it yet.
 public class CacheReadAgainstRemoval extends Duel {
     private static final ReclamationDomain DOMAIN = ReclamationDomain.create("rcu", OPTIONS);
     private static final int KEY = 0;
