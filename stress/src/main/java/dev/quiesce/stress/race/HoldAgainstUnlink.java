@@ -18,6 +18,7 @@ import org.openjdk.jcstress.infra.results.LL_Result;
 @JCStressTest
 @JCStressMeta(Sighting.class)
 @State
+@SuppressWarnings("this-escape") // The cell keeps the reference, and calls nothing yet.
 public class HoldAgainstUnlink extends Duel {
     private enum Variant {
         /** The hold goes to the word. */
